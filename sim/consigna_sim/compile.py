@@ -6,7 +6,7 @@ from consigna.control.config import FORMAT, MODE_NONE
 from consigna_sim.matrix import Row, build_matrix, capacity
 from consigna_sim.station import PumpGroup, Station
 from consigna_sim.tailoring import group_entries, junction_entries, stage_entries
-from consigna_sim.tuning import integral_s, manual_speed, settings_for
+from consigna_sim.tuning import dry_kw, integral_s, manual_speed, settings_for, stop_ramp_s
 
 
 def compile_config(station: Station) -> dict[str, Any]:
@@ -28,6 +28,13 @@ def compile_config(station: Station) -> dict[str, Any]:
         "groups": [_group(station, group) | more for group, more in groups],
         "stages": [_stage(station, row) | more for row, more in stages],
         **({} if station.plain else {"junctions": junction_entries(station)}),
+        "storage": {
+            "main_m2": station.storage.main_m2,
+            "main_m3": station.storage.main_m3,
+            "crossing_s": station.network.crossing_s,
+            "air_m4": station.storage.air_m4,
+            "precharge": station.storage.precharge,
+        },
         **settings_for(station, flow_limit),
     }
 
@@ -46,6 +53,8 @@ def _group(station: Station, group: PumpGroup) -> dict[str, Any]:
         **(speeds if group.variable else {}),
         "soft": group.soft_start,
         "ramp_s": group.ramp_time_s,
+        "stop_ramp_s": stop_ramp_s(station, group),
+        "dry_kw": dry_kw(station, group),
         "min_run_s": group.min_run_s,
         "min_rest_s": group.rest_s,
         "starts_per_hour": group.start_cap,

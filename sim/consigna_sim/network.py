@@ -25,6 +25,11 @@ class Network:
     profile: Profile = ()  # on the station file's datum
     length_given: bool = field(default=False, compare=False)  # or the main is only assumed
 
+    @property
+    def crossing_s(self) -> float:
+        """A wave's time along the main. There and back is the main's period."""
+        return self.main_length_m / self.wave_speed_m_s
+
     def bore_mm(self, flow_max: float) -> float:
         if self.main_diameter_mm is not None:
             return self.main_diameter_mm
@@ -47,6 +52,11 @@ class Storage:
     vessel_m3: float
     precharge: float
 
+    @property
+    def air_m4(self) -> float:
+        """Boyle's constant: the air's volume times its absolute head."""
+        return self.vessel_m3 * (self.precharge + ATMOSPHERE_M)
+
     def compliance_m2(self, head: float) -> float:
-        air = self.vessel_m3 * (self.precharge + ATMOSPHERE_M) if head > self.precharge else 0.0
+        air = self.air_m4 if head > self.precharge else 0.0
         return self.main_m2 + air / (head + ATMOSPHERE_M) ** 2

@@ -33,6 +33,12 @@ def best_point(group: PumpGroup) -> tuple[float, float]:
     return float(flows[best]), float(efficiencies[best])
 
 
+def best_kw(group: PumpGroup) -> float:
+    """The shaft power there."""
+    flow, efficiency = best_point(group)
+    return WATER_KN_PER_M3 * flow * float(polyval(flow, group.head)) / efficiency
+
+
 def pump_efficiency(group: PumpGroup, rated_flow: Floats) -> Floats:
     """`rated_flow` is the flow divided by α: the similar point at rated speed."""
     best_flow, best = best_point(group)

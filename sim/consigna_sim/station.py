@@ -16,6 +16,10 @@ from consigna_sim.polynomial_curve import as_quadratic, runout_of
 from consigna_sim.site import Site
 from consigna_sim.tariff import Tariff
 
+USUAL_RAMP_S = 8.0
+LONGEST_OWN_RAMP_S = 20.0  # a longer `ramp_s` is meant for surge, and would spoil the regulation
+COAST_S = 1.5  # from rated speed to rest, against the water
+
 
 class Infeasible(Exception):
     """The station cannot be run as asked. `key` is the station-file key to change."""
@@ -52,6 +56,9 @@ class PumpGroup:
     path: tuple[Junction, ...] = ()  # the junctions on the way to the header, the nearest first
     inlet_level: float | None = None  # of the impeller's eye, above the header
     npsh: tuple[tuple[float, float], ...] = ()  # points of flow and NPSH required, at rated speed
+    start_ramp_s: float | None = None  # these two are `ramp_s` unless given
+    stop_ramp_s: float | None = None
+    regulation_ramp_s: float | None = None  # a drive's own
 
     @cached_property
     def curve(self) -> PumpCurve:
@@ -82,8 +89,18 @@ class PumpGroup:
 
     @property
     def ramp_time_s(self) -> float:
-        """From rest to rated speed."""
-        return self.ramp_s or (8.0 if self.variable or self.soft_start else 1.0)
+        """From rest to rated speed, as set in its drive or starter. The controller makes slower ramps."""
+        if self.variable:
+            own_s = self.ramp_s if self.ramp_s and self.ramp_s <= LONGEST_OWN_RAMP_S else USUAL_RAMP_S
+            return self.regulation_ramp_s or own_s
+        return self.start_ramp_s or self.ramp_s or (USUAL_RAMP_S if self.soft_start else 1.0)
+
+    @property
+    def stop_time_s(self) -> float:
+        """From rated speed to rest, as the station file has it."""
+        if self.variable:
+            return max(self.stop_ramp_s or self.ramp_s or 0.0, self.ramp_time_s)
+        return (self.stop_ramp_s or self.ramp_s or USUAL_RAMP_S) if self.soft_start else COAST_S
 
     @property
     def rest_s(self) -> int:
@@ -279,5 +296,6 @@ def pump_mix(variable: int, fixed: int, standby: int = 0) -> str:
 
 def _as_kind(group: PumpGroup, variable: bool, count: int, standby: int) -> PumpGroup:
     if variable != group.variable:  # its limits on starting were those of its old starter
-        group = replace(group, ramp_s=None, min_rest_s=None, starts_per_hour=None, manual_speed=None)
+        group = replace(group, ramp_s=None, start_ramp_s=None, stop_ramp_s=None, regulation_ramp_s=None)
+        group = replace(group, min_rest_s=None, starts_per_hour=None, manual_speed=None)
     return replace(group, variable=variable, count=count, standby=standby)

@@ -3,9 +3,8 @@
 from collections import deque
 from collections.abc import Sequence
 
+from consigna_sim.station import COAST_S as COAST_S
 from consigna_sim.station import PumpGroup
-
-COAST_S = 1.5  # from rated speed to rest, against the water
 
 
 class Motors:
@@ -14,7 +13,7 @@ class Motors:
         self._rise = [step_s / pump.ramp_time_s for pump in pumps]
         self._coast = step_s / COAST_S
         self._fall = [
-            rise if pump.variable or pump.soft_start else self._coast
+            rise if pump.variable else step_s / pump.stop_time_s
             for pump, rise in zip(pumps, self._rise, strict=True)
         ]
         # Drives hear their commands over the bus; contactors are wired.

@@ -15,7 +15,8 @@ class Event:
     for_s: float = inf
     pump: int | None = None  # counted from zero
     fault: str = "broken"  # of a sensor: "broken", "frozen" or "zero"
-    size: float = 1.0  # a demand's factor, or a burst's flow in multiples of flow_max at the highest setpoint
+    # A demand's factor, a fall of the suction head, or a burst's flow in multiples of flow_max
+    size: float = 1.0
 
     @property
     def label(self) -> str:
@@ -24,6 +25,8 @@ class Event:
             return f"pump {self.pump + 1} {words.removeprefix('pump ')}"
         if self.kind == "demand":
             return f"demand × {self.size:g}"
+        if self.kind == "suction":
+            return "suction falls" if self.size > 0 else "suction rises"
         return f"{words} {self.fault}" if self.kind.endswith("_sensor") else words
 
 
@@ -44,6 +47,16 @@ class Scenario:
     start_ticks_ms: int = 0
     events: tuple[Event, ...] = ()
     drawdown: float = 0.0  # how far every suction level lies below the station file's
+    meter_zero: float = 0.0  # signed shares of the span
+    gauge_zero: float = 0.0
+    meter_scale: float = 0.0  # 0.05 reads 5 % high
+    gauge_scale: float = 0.0
+    check_valve_leak: float = 0.0  # back through the last pump, as a share of its best flow
+    suction_swing: float = 0.0  # either side of the level
+    suction_period_s: float = 600.0
+    suction_loss: float = 0.0  # in the supply main, at flow_max
+    waves: bool = False
+    unreported_power: frozenset[int] = frozenset()  # the pumps whose drives give no power
 
     def true_pumps(self, station: Station) -> list[PumpGroup]:
         """Lost head is lost efficiency too: a worn pump draws what it did when new."""

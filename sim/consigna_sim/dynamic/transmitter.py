@@ -21,14 +21,20 @@ class Transmitter:
         self._noise = _white_noise(np.random.default_rng([scenario.seed, stream]), scenario.noise * span)
         self._lagged = 0.0
         self._reading = 0.0
+        self._zero, self._gain = 0.0, 1.0
         self.fault: str | None = None
+
+    def miscalibrate(self, zero: float, scale: float) -> None:
+        """`zero` is a share of the span, and `scale` of the reading."""
+        self._zero, self._gain = zero * self._span, 1 + scale
 
     def read(self, true_value: float) -> float:
         self._lagged += (true_value - self._lagged) * self._follow
         if not self._span or self.fault == "broken":
             return nan
         if self.fault != "frozen":
-            value = (0.0 if self.fault == "zero" else self._lagged) + next(self._noise)
+            value = 0.0 if self.fault == "zero" else self._zero + self._gain * self._lagged
+            value += next(self._noise)
             if not self._lowest <= value <= self._highest:
                 value = min(max(value, self._lowest), self._highest)
             self._reading = round(value / self._quantum) * self._quantum

@@ -4,12 +4,14 @@ Each step solves  V(H) = V(H before) + dt·(pumped(H) − drawn(H))  for the hea
 is stable however stiff the network. The main has no inertia, so there are no pressure waves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf, sqrt
 
 from consigna_sim.manifold import Balance, Manifold
 from consigna_sim.network import ATMOSPHERE_M, Storage
 from consigna_sim.station import PumpGroup, Station
+
+WithSlope = Callable[[float], tuple[float, float]]  # of the head: a value, and its slope
 
 _VALVE_OPENING = 1e-3  # of the shut-off head: over this a check valve opens, which bounds dQ/dH
 _FULL_HEAD = 0.15  # of the head needed at no flow: below it the main holds air
@@ -35,8 +37,12 @@ class Water:
         self._full_head = _FULL_HEAD * base
         self._service_head = _SERVICE_HEAD * base
         self._linear_range = _LINEAR_RANGE * base
-        self._air = storage.vessel_m3 * (storage.precharge + ATMOSPHERE_M)  # Boyle's constant
+        self._air = storage.air_m4
         self._burst_unit = station.flow_max / sqrt(station.peak_head)
+        self._peak_head, self._last_level = station.peak_head, pumps[-1].suction_level
+        self._leaking = 0.0
+        self.leak = 0.0  # back through one shut check valve, at the highest setpoint
+        self.suction_rise = 0.0  # above each pump's own level
         self.burst = 0.0  # in multiples of flow_max at the highest setpoint
         self.dry = False
         self.head = 0.0
@@ -46,35 +52,54 @@ class Water:
 
     def advance(self, step_s: float, demand: float, speeds: Sequence[float]) -> None:
         """`demand` is what consumers draw when the head is on the setpoint curve."""
-        need = self._need.head(demand)
-        fixed = demand * (1 - self._dependent)
-        orifice = demand * self._dependent / sqrt(need if need > self._least_need else self._least_need)
-        orifice += self.burst * self._burst_unit
+        fixed, orifice = self._openings(demand, self._need.head(demand))
+        if self.leak:
+            self._leak_back(speeds)
 
-        head, low, high = self.head, 0.0, inf
-        main, vessel, main_slope, vessel_slope = self._stored(head)
-        main_before, stored_before = main, main + vessel
-        for _ in range(_MAX_ITERATIONS):
+        def inflow(head: float) -> tuple[float, float]:
             pumped, pumped_slope = self._pumped(speeds, head)
             drawn, drawn_slope = self._drawn(fixed, orifice, head)
-            excess = main + vessel - stored_before - step_s * (pumped - drawn)
-            change = -excess / (main_slope + vessel_slope + step_s * (drawn_slope - pumped_slope))
+            return pumped - drawn, pumped_slope - drawn_slope
+
+        main_before = self._in_main(self.head)[0]
+        self.head = self._solve(step_s, self.head, self._stored, inflow)
+        self.drawn = self._drawn(fixed, orifice, self.head)[0]
+        self.metered = self.drawn + (self._in_main(self.head)[0] - main_before) / step_s
+
+    def _solve(self, step_s: float, head: float, stored: WithSlope, inflow: WithSlope) -> float:
+        """The head at which a store has taken in one step's inflow: Newton's method, in a bracket."""
+        low, high = 0.0, inf
+        volume, volume_slope = stored(head)
+        before = volume
+        for _ in range(_MAX_ITERATIONS):
+            flow, flow_slope = inflow(head)
+            excess = volume - before - step_s * flow
+            change = -excess / (volume_slope - step_s * flow_slope)
             # Most steps move so little that the tangents hold, and one round is enough.
-            if -self._linear_range < change < self._linear_range:
+            if -self._linear_range < change < self._linear_range or high < self._linear_range:
                 break
             low, high = (low, head) if excess > 0 else (head, high)
             head = head + change if low < head + change < high else (low + high) / 2
-            main, vessel, main_slope, vessel_slope = self._stored(head)
-        self.head = head + change if head + change > 0 else 0.0
-        self.drawn = drawn + drawn_slope * change
-        self.metered = self.drawn + (main + main_slope * change - main_before) / step_s
+            volume, volume_slope = stored(head)
+        return head + change if head + change > 0 else 0.0
+
+    def _openings(self, demand: float, need: float) -> tuple[float, float]:
+        """The flow that is drawn whatever the head, and that drawn for each root of a metre."""
+        orifice = demand * self._dependent / sqrt(need if need > self._least_need else self._least_need)
+        return demand * (1 - self._dependent), orifice + self.burst * self._burst_unit
+
+    def _leak_back(self, speeds: Sequence[float]) -> None:
+        """Through the last pump's check valve, while that pump cannot open it."""
+        opens_at = self._last_level + self.suction_rise + self._curves[-1][0] * speeds[-1] ** 2
+        self._leaking = self.leak * sqrt(max(0.0, self.head - max(0.0, opens_at)) / self._peak_head)
 
     def _pumped(self, speeds: Sequence[float], head: float) -> tuple[float, float]:
+        head -= self.suction_rise
         if self._manifold:
             turning = [0.0] * len(speeds) if self.dry else speeds
             self._balance = balance = self._manifold.at_head(head, turning, self._balance, _PIPED_TOLERANCE)
             self.pump_flows[:] = balance.flows
-            return balance.flow, -balance.conductance
+            return balance.flow - self._leaking, -balance.conductance
         total = total_slope = flow = slope = last_speed = 0.0
         last_curve = None
         for number, curve in enumerate(self._curves):
@@ -88,7 +113,7 @@ class Water:
             self.pump_flows[number] = flow
             total += flow
             total_slope += slope
-        return total, total_slope
+        return total - self._leaking, total_slope
 
     def _drawn(self, fixed: float, orifice: float, head: float) -> tuple[float, float]:
         if head < self._service_head:
@@ -100,15 +125,21 @@ class Water:
         root = sqrt(head)
         return fixed + orifice * root, orifice / (2 * root)
 
-    def _stored(self, head: float) -> tuple[float, float, float, float]:
-        """The volumes in main and vessel, beside a full main and an empty vessel; and their slopes."""
+    def _stored(self, head: float) -> tuple[float, float]:
+        (main, main_slope), (vessel, vessel_slope) = self._in_main(head), self._in_vessel(head)
+        return main + vessel, main_slope + vessel_slope
+
+    def _in_main(self, head: float) -> tuple[float, float]:
+        """The volume beyond that which just fills it."""
         storage = self._storage
-        main_slope = storage.main_m3 / self._full_head if head < self._full_head else storage.main_m2
-        main = main_slope * (head - self._full_head)
-        if head <= storage.precharge:
-            return main, 0.0, main_slope, 0.0
+        slope = storage.main_m3 / self._full_head if head < self._full_head else storage.main_m2
+        return slope * (head - self._full_head), slope
+
+    def _in_vessel(self, head: float) -> tuple[float, float]:
+        if head <= self._storage.precharge:
+            return 0.0, 0.0
         air = self._air / (head + ATMOSPHERE_M)
-        return main, storage.vessel_m3 - air, main_slope, air / (head + ATMOSPHERE_M)
+        return self._storage.vessel_m3 - air, air / (head + ATMOSPHERE_M)
 
 
 def _pump_flow(curve: tuple[float, ...], speed: float, head: float) -> tuple[float, float]:

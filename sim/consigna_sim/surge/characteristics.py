@@ -17,7 +17,7 @@ _REACHES_BY_TRIPS = ((16, 64), (48, 32), (_MOST_TRIPS, 16))
 _FEWEST_REACHES, _MOST_REACHES = 8, 64
 _RINGING_TRIPS, _MOST_PACKING_TRIPS = 3.0, 30.0
 _SWINGS = 1.25  # of a vessel: its first trough and its first crest
-_MOST_DRAG = 0.5  # a reach's friction over the Joukowsky rise: near 1, the explicit scheme is unstable
+MOST_DRAG = 0.5  # a reach's friction over the Joukowsky rise: near 1, the explicit scheme is unstable
 _INSTANT_S = 1e-12
 _SHUT = 1e-15
 _STILL = 1e-6  # of the steady flow
@@ -64,7 +64,7 @@ def choose_grid(event: Event, ramp_s: float, refine: int = 1, rough: bool = Fals
     slowing = max(1.0, lasts_s / main.critical_s / most_trips)
     drag = main.friction / main.joukowsky
     reaches = next((count for most, count in _REACHES_BY_TRIPS if trips < most), _FEWEST_REACHES)
-    reaches = min(2 ** ceil(log2(max(reaches, drag / _MOST_DRAG / slowing))), _MOST_REACHES)
+    reaches = min(2 ** ceil(log2(max(reaches, drag / MOST_DRAG / slowing))), _MOST_REACHES)
     reaches = _FEWEST_REACHES if rough else refine * reaches
     # Under heavy friction the main goes on filling or draining long after the event.
     trips += _RINGING_TRIPS + min(1.5 * drag, _MOST_PACKING_TRIPS)
@@ -88,12 +88,23 @@ def first_wave(event: Event, ramp_s: float) -> tuple[float, float]:
     return by_flow, float(wave.heads[-1] - wave.heads[0]) - by_flow
 
 
+def advance_interior(
+    head: Floats, flow: Floats, impedance: Floats | float, resistance: float
+) -> tuple[Floats, Floats]:
+    """One step of every node but the ends, in place. Gives the characteristics that run forward and back."""
+    push = flow * (impedance - resistance * np.abs(flow))
+    forward, backward = head[:-1] + push[:-1], head[1:] - push[1:]
+    head[1:-1] = 0.5 * (forward[:-1] + backward[1:])
+    flow[1:-1] = 0.5 / impedance * (forward[:-1] - backward[1:])
+    return forward, backward
+
+
 def _march(event: Event, ramps_s: list[float], grids: list[Grid]) -> list[Transient]:
     main, reaches, end = event.main, grids[0].reaches, event.end
     wave_speeds = np.array([grid.wave_speed for grid in grids])
     step_s = main.length_m / reaches / wave_speeds
     resistance = main.friction / reaches / main.flow**2
-    impedance = np.maximum(wave_speeds / (GRAVITY * main.area_m2), resistance * main.flow / _MOST_DRAG)
+    impedance = np.maximum(wave_speeds / (GRAVITY * main.area_m2), resistance * main.flow / MOST_DRAG)
     times: Floats = np.outer(np.arange(max(grid.steps for grid in grids) + 1.0), step_s)
     progress = times / np.maximum(ramps_s, _INSTANT_S)
     inlet = event.inlet(progress)
@@ -106,17 +117,14 @@ def _march(event: Event, ramps_s: list[float], grids: list[Grid]) -> list[Transi
     flow = np.full(head.shape, main.flow)
     highest, lowest = head.copy(), head.copy()
     heads, flows = np.full(times.shape, head[end]), np.full(times.shape, main.flow)
-    half, admittance = impedance / 2, 0.5 / impedance
+    half = impedance / 2
     half_squared = half * half
     found: dict[int, Transient] = {}
     step = 0
     for column in sorted(range(len(grids)), key=lambda column: grids[column].steps):
         while step < grids[column].steps:
             step += 1
-            push = flow * (impedance - resistance * np.abs(flow))
-            forward, backward = head[:-1] + push[:-1], head[1:] - push[1:]
-            head[1:-1] = 0.5 * (forward[:-1] + backward[1:])
-            flow[1:-1] = admittance * (forward[:-1] - backward[1:])
+            forward, backward = advance_interior(head, flow, impedance, resistance)
             flow[0] = entering = inlet(step, backward[0], impedance)
             head[0] = backward[0] + impedance * entering
             drop = forward[-1] - main.far_head

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from consigna_sim.dynamic.motors import COAST_S
 from consigna_sim.manifold import Manifold
 from consigna_sim.point import Point, PumpPoint, controlled_point, full_speeds, natural_point, system_head
 from consigna_sim.station import PumpGroup, Station
@@ -28,7 +27,7 @@ def is_controlled(station: Station) -> bool:
 
 def stop_time_s(group: PumpGroup) -> float:
     """From rated speed to rest."""
-    return group.ramp_time_s if group.variable or group.soft_start else COAST_S
+    return group.stop_time_s
 
 
 class StationStop:
