@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from threading import Lock
 from typing import Any
 
-import numpy as np
-
 from consigna.control.signals import AUTO, HAND
+from consigna.station.wiring import SENSORS
 from consigna_hil.devices import VirtualMeter, make_drives
 from consigna_hil.subject import Subject
 from consigna_hil.wire import Exchange, Wire
@@ -14,10 +13,8 @@ from consigna_sim.dynamic.motors import Motors
 from consigna_sim.dynamic.plant import DynamicPlant
 from consigna_sim.dynamic.run import STEP_S
 from consigna_sim.dynamic.scenario import Event, Scenario
-from consigna_sim.power import shaft_kw
 
 TURNING = 0.01  # of rated speed
-_LOAD_EVERY = 20  # steps
 
 
 class Bench:
@@ -83,8 +80,7 @@ class Bench:
             self.plant.advance(demand, speeds)
             if self._meter:
                 self._meter.show(self.plant.readings.flow)
-            if self.steps % _LOAD_EVERY == 0:
-                self._load_drives()
+            self._load_drives()
 
     def inputs(self) -> list[bool]:
         """Whether the role of each of the board's inputs holds."""
@@ -99,7 +95,7 @@ class Bench:
     def microvolts(self) -> dict[str, int]:
         """By input: "pin 26" or "channel 0". A broken wire gives none."""
         found = {}
-        for name in ("flow", "head"):
+        for name in SENSORS:
             sensor, value = self.subject.wiring.get(name, {}), getattr(self.plant.readings, name)
             if "per_uv" in sensor:
                 where = f"pin {sensor['pin']}" if "pin" in sensor else f"channel {sensor['channel']}"
@@ -134,5 +130,4 @@ class Bench:
     def _load_drives(self) -> None:
         for number, drive in self.drives.items():
             if drive.powered:
-                flow, speed = np.array([self.plant.water.pump_flows[number]]), np.array([drive.speed])
-                drive.shaft_kw = float(shaft_kw(self.plant.pumps[number], flow, speed)[0])
+                drive.shaft_kw = self.plant.shaft_kw(number, max(0.0, drive.speed))

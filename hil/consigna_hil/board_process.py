@@ -11,7 +11,7 @@ from typing import Any
 
 from consigna_hil.errors import DeviceError
 
-HEAP = "256K"
+HEAP = "320K"
 STAND_IN = Path(__file__).parent / "stand_in"
 
 

@@ -7,8 +7,7 @@ from consigna.drives.profiles import PROFILES
 from consigna_hil.drives import MODELS, DescribedDrive, Description, Setup, VirtualDrive, make_drive
 from consigna_hil.drives.base import Readers, Writers
 from consigna_hil.subject import Subject
-from consigna_sim.power import best_point
-from consigna_sim.station import PumpGroup
+from consigna_sim.power import best_kw
 
 _AMPS_PER_KW = 1.8  # at 400 V
 _METER_FORMATS = {"uint16": ">H", "int16": ">h", "uint32": ">I", "int32": ">i", "float32": ">f"}
@@ -21,7 +20,7 @@ def make_drives(subject: Subject) -> dict[int, VirtualDrive]:
         if drive["pump"] in subject.real_pumps:
             continue
         pump, name = subject.station.pumps[drive["pump"]], subject.profile_names[drive["profile"]]
-        kw = pump.motor_kw or _best_kw(pump)
+        kw = pump.motor_kw or best_kw(pump)
         setup = Setup(
             drive["rated_hz"],
             drive["max_hz"],
@@ -70,11 +69,6 @@ class VirtualMeter(VirtualDrive):
         address = self._wiring["address"]
         readers: Readers = {address: lambda: self._words[0]}
         return readers | ({address + 1: lambda: self._words[1]} if len(self._words) > 1 else {})
-
-
-def _best_kw(pump: PumpGroup) -> float:
-    flow, efficiency = best_point(pump)
-    return 9.81 * flow * pump.curve.head(flow, 1.0) / efficiency
 
 
 def _describe(profile: dict[str, Any], setup: Setup) -> Description:

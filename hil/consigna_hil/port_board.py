@@ -73,7 +73,7 @@ class PortBoard(Board):
         if not self.alive:
             return
         inputs = sum(holds << index for index, holds in enumerate(bench.inputs()))
-        self._write(f"inject {readings.flow:.6g} {readings.head:.6g} {inputs}")
+        self._write(f"inject {readings.flow:.6g} {readings.head:.6g} {inputs} {readings.suction:.6g}")
         deadline = time.monotonic() + _REPLY_S
         while not (replies := self._console.receive()) and time.monotonic() < deadline:
             time.sleep(0.005)

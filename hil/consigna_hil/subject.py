@@ -49,7 +49,7 @@ class Subject:
             "stage_up_s": config.loop.stage_up_ms / 1000,
             "stage_down_s": config.loop.stage_down_ms / 1000,
             "sleep_s": config.sleep.delay_ms / 1000,
-            "ramp_s": max(group.ramp_s for group in config.groups),
+            "ramp_s": max(max(group.ramp_s, group.stop_ramp_s) for group in config.groups),
             "min_run_s": max(group.min_run_s for group in config.groups),
             "min_rest_s": max(group.min_rest_s for group in config.groups),
             "dry_run_s": limits.dry_run_ms / 1000,

@@ -8,13 +8,19 @@ from consigna.control.controller import Controller
 from consigna.control.signals import Readings
 
 
+def with_nan(value):
+    if isinstance(value, list):
+        return [with_nan(each) for each in value]
+    return float("nan") if value is None else value
+
+
 def decisions(case):
     config = Config(case["config"])
     controller = Controller(config, settled=case["settled"])
     readings = Readings(config.pump_count)
     for dt_ms, changes in case["steps"]:
         for name, value in changes.items():
-            setattr(readings, name, float("nan") if value is None else value)
+            setattr(readings, name, with_nan(value))
         commands = controller.step(dt_ms, readings)
         yield [commands.stage, commands.state, commands.alarms, list(commands.run), list(commands.speed)]
 

@@ -1,4 +1,3 @@
-import copy
 import json
 import random
 from math import isnan
@@ -15,6 +14,13 @@ from tests.firmware import decide
 from tests.loop import IRRIGATION, TF, WELLS, Run
 from tests.micropython import FIRMWARE, run_micropython
 from tests.stations import ps1
+
+
+def without_nan(value):
+    """JSON has none."""
+    return (
+        [without_nan(each) for each in value] if isinstance(value, list) else None if isnan(value) else value
+    )
 
 
 def assert_same_decisions(case, tmp_path):
@@ -51,8 +57,7 @@ def test_micropython_runs_the_closed_loop_as_cpython_does(station, tmp_path):
 
     class Recording(Controller):
         def step(self, dt_ms, readings):
-            flow, head = (None if isnan(value) else value for value in (readings.flow, readings.head))
-            steps.append([dt_ms, {**copy.deepcopy(vars(readings)), "flow": flow, "head": head}])
+            steps.append([dt_ms, {name: without_nan(value) for name, value in vars(readings).items()}])
             return super().step(dt_ms, readings)
 
     events = Event("pump_fault", 150, 30, pump=1), Event("flow_sensor", 200, 40), Event("dry_run", 330)

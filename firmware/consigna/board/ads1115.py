@@ -2,10 +2,10 @@
 
 from machine import I2C, Pin
 
-from consigna.board.analog import scaled
+from consigna.board.analog import Scale
 from consigna.control.fields import Fields
 from consigna.control.signals import NAN
-from consigna.station.wiring import MAX_PIN, Scale
+from consigna.station.wiring import MAX_PIN
 from consigna.ticks import elapsed
 
 _RESULT, _CONFIG = 0, 1
@@ -27,7 +27,7 @@ class Channel:
 
     def read(self, dt_ms: int) -> float:
         if self.count:
-            self._value = scaled(self._scale, self.total * _UV_PER_COUNT // self.count)
+            self._value = self._scale.convert(self.total * _UV_PER_COUNT // self.count)
             self.total = self.count = self._age_ms = 0
         elif self._age_ms < _STALE_MS:
             self._age_ms += dt_ms

@@ -3,17 +3,28 @@
 from machine import ADC, Pin
 
 from consigna.control.fields import Fields
-from consigna.control.signals import NAN
-from consigna.station.wiring import MAX_PIN, Scale
+from consigna.control.signals import HUGE, NAN
+from consigna.station.wiring import MAX_PIN
 
 _SAMPLES = 8
 _PICO_UV_PER_16_COUNTS = 806  # 3.3 V over 65,535
 
 
-def scaled(scale: Scale, microvolts: int) -> float:
-    if scale.fails_below_uv <= microvolts <= scale.fails_above_uv:
-        return scale.at_zero + scale.per_uv * microvolts
-    return NAN
+class Scale:
+    """From a transmitter's voltage to SI. Outside the fault levels there is no measurement."""
+
+    def __init__(self, fields: Fields) -> None:
+        self._lowest_uv = fields.whole("fails_below_uv", -10_000_000, 10_000_000)
+        self._highest_uv = fields.whole("fails_above_uv", self._lowest_uv, 10_000_000)
+        self._per_uv = fields.number("per_uv")
+        self._at_zero = fields.number("at_zero", -HUGE)
+
+    def convert(self, microvolts: int) -> float:
+        return (
+            self._at_zero + self._per_uv * microvolts
+            if self._lowest_uv <= microvolts <= self._highest_uv
+            else NAN
+        )
 
 
 class AnalogInput:
@@ -30,4 +41,4 @@ class AnalogInput:
         sample = self._sample
         samples = [sample() for _ in range(_SAMPLES)]
         mean = (sum(samples) - min(samples) - max(samples)) // (_SAMPLES - 2)
-        return scaled(self._scale, mean if self._calibrated else mean * _PICO_UV_PER_16_COUNTS // 16)
+        return self._scale.convert(mean if self._calibrated else mean * _PICO_UV_PER_16_COUNTS // 16)

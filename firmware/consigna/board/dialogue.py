@@ -23,7 +23,7 @@ class Injection:
     """A test rig's readings."""
 
     def __init__(self) -> None:
-        self.flow = self.head = NAN
+        self.flow = self.head = self.suction = NAN
         self.inputs = 0
         self.age_ms = INJECTION_MS
         self.begun = False
@@ -49,6 +49,9 @@ def answer(loop: "Loop", words: "list[bytes]") -> "dict[str, Any] | None":
         values["free_bytes"] = gc.mem_free()
     elif words == [b"reset"]:
         station.reset_wanted, values = True, {}
+    elif words == [b"forget"]:
+        station.forget()
+        values = {}
     elif command in (b"inject", b"stand", b"restart"):
         values = _test(loop, words) if station.wiring.test else {"error": "this is not a test config"}
     else:
@@ -85,6 +88,7 @@ def _test(loop: "Loop", words: "list[bytes]") -> "dict[str, Any]":
             float(numbers[1]),
             int(numbers[2]),
         )
+        injection.suction = float(numbers[3]) if len(numbers) > 3 else NAN
     except (ValueError, IndexError):
         return {"error": "bad arguments"}
     injection.age_ms, injection.begun = 0, True

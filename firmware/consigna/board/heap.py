@@ -3,60 +3,25 @@
 import gc
 import sys
 
-from consigna.board import storage
-from consigna.station import memory
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from consigna.board.loop import Loop
-
-# Every object of these exists by the time the loop starts, so their constructors can go.
-_BUILT_ONCE = (
-    "control.config Config Group Stage",
-    "control.settings LoopSettings DutySettings SleepSettings FillSettings ProtectionSettings",
-    "control.controller Controller",
-    "control.duty Duty",
-    "control.measurement Measurement",
-    "control.protections Protections",
-    "control.pump Pump",
-    "control.regulator Regulator",
-    "control.sensor Sensor",
-    "control.sleeping Sleeping",
-    "control.staging Staging",
-    "drives.drive Drive",
-    "drives.link Link",
-    "drives.meter Meter",
-    "drives.profile Profile Value",
-    "station.counters Counters",
-    "station.station Station",
-    "station.wiring Wiring Signal Line Scale",
-    "board.loop Loop",
-    "board.uart Port",
+# Nothing that the loop keeps refers to these, so they go whole.
+_SETUP_MODULES = (
+    "consigna.board.loading",
+    "consigna.control.config_reader",
+    "consigna.control.fields",
+    "consigna.drives.profile_reader",
+    "consigna.drives.profiles",
+    "consigna.station.assembly",
+    "consigna.station.recall",
 )
 
 
-def shed_setup(loop: "Loop") -> None:
-    wiring = loop.station.wiring
-    wiring.drives.clear()
-    _drop(wiring, "fields", "flow", "head")
-    for entry in _BUILT_ONCE:
-        module, *classes = entry.split()
-        for name in classes:
-            _drop(getattr(sys.modules["consigna." + module], name), "__init__")
-    del sys.modules["consigna.drives.profiles"]
-    _drop(sys.modules["consigna.drives"], "profiles")
+def shed_setup() -> None:
+    for name in _SETUP_MODULES:
+        if name in sys.modules:
+            package, module = name.rsplit(".", 1)
+            # MicroPython's `del` leaves the value in its table, where the collector would find it.
+            sys.modules[name] = sys
+            del sys.modules[name]
+            setattr(sys.modules[package], module, None)
     gc.collect()
     gc.threshold(-1)
-
-
-def shed_recall() -> None:
-    _drop(memory, "is_record")
-    _drop(memory.Memory, "restore", "take")
-    _drop(storage, "read")
-    _drop(storage.Slots, "load")
-
-
-def _drop(owner: object, *names: str) -> None:
-    """MicroPython's `del` would leave the values for the collector to keep."""
-    for name in names:
-        setattr(owner, name, None)

@@ -1,4 +1,4 @@
-"""The flow and head sensors, whichever way they are wired."""
+"""The sensors, whichever way they are wired."""
 
 from consigna.control.fields import Fields
 from consigna.control.signals import NAN
@@ -20,10 +20,12 @@ _ABSURD = 10  # spans: a Modbus meter's error code must pass neither for no flow
 
 
 class Instrument:
-    def __init__(self, source: "Source | None", fields: "Fields | None", span: float) -> None:
+    def __init__(
+        self, source: "Source | None", fields: "Fields | None", span: float, bottom: float = 0.0
+    ) -> None:
         self._source = source
         self._filter_ms = fields.milliseconds("filter_s") if fields else 0
-        self._lowest, self._absurd = _LOWEST * span, _ABSURD * span
+        self._lowest, self._absurd = bottom + _LOWEST * span, abs(bottom) + _ABSURD * span
         self._value = NAN
 
     def read(self, dt_ms: int) -> float:
@@ -47,13 +49,19 @@ class Instruments:
         self._station = station
         self.converter: Ads1115 | None = None
         self.pulses: PulseMeter | None = None
-        wiring, config = station.wiring, station.config
-        self.flow = Instrument(self._source(wiring.flow, wiring.flow_source), wiring.flow, config.flow_span)
-        self.head = Instrument(self._source(wiring.head, wiring.head_source), wiring.head, config.head_span)
+        self.flow = self._instrument("flow", 0.0)
+        self.head = self._instrument("head", 0.0)
+        self.suction = self._instrument("suction", station.config.suction.bottom)
 
-    def _source(self, fields: "Fields | None", kind: str) -> "Source | None":
+    def _instrument(self, name: str, bottom: float) -> Instrument:
+        if name not in self._station.wiring.sensors:
+            return Instrument(None, None, 0.0)
+        fields, kind, span = self._station.wiring.sensors[name]
+        return Instrument(self._source(fields, kind), fields, span, bottom)
+
+    def _source(self, fields: Fields, kind: str) -> "Source | None":
         wiring = self._station.wiring
-        if not fields or wiring.test:
+        if wiring.test:
             return None
         if kind == "adc":
             from consigna.board.analog import AnalogInput

@@ -21,6 +21,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import WDT
 
+PLATFORMS = {"rp2": "pico", "esp32": "esp32"}
 PROVEN_S = 60  # a config that has run this long becomes the one to fall back on
 # Garbage is collected before it has spread over the heap, which so keeps a gap for large objects.
 _FREE_BYTES_PER_SCAN = 32_000
@@ -118,15 +119,11 @@ class Loop:
         if station.scans % self._collect_every == 0:
             gc.collect()  # first, so that the floats which outlive the scan fill holes, and spare the gap
         if station.wiring.test:
-            flow, head, inputs = self._injected(dt_ms)
+            self._take_injection(dt_ms)
         else:
             instruments = self._instruments
-            flow, head, inputs = (
-                instruments.flow.read(dt_ms),
-                instruments.head.read(dt_ms),
-                self._inputs.read(),
-            )
-        station.prepare(dt_ms, flow, head, inputs)
+            flow, head = instruments.flow.read(dt_ms), instruments.head.read(dt_ms)
+            station.prepare(dt_ms, flow, head, self._inputs.read(), instruments.suction.read(dt_ms))
         step_began_us = ticks_us()
         # A rig may take seconds to find a board that has restarted, and no sensor is to blame for that.
         if self.injection.begun or not station.wiring.test:
@@ -141,13 +138,14 @@ class Loop:
             self._save_due = self._save_due or self.memory.due() or (self._unproven and uptime_s == PROVEN_S)
         self.timing.add(step_us, elapsed(ticks_us(), began_us), dt_ms)
 
-    def _injected(self, dt_ms: int) -> "tuple[float, float, int]":
-        injection = self.injection
+    def _take_injection(self, dt_ms: int) -> None:
+        injection, station = self.injection, self.station
         if injection.age_ms >= dialogue.INJECTION_MS:
-            self.station.hold_ms = max(self.station.hold_ms, dt_ms + 1)
-            return NAN, NAN, injection.inputs
-        injection.age_ms += dt_ms
-        return injection.flow, injection.head, injection.inputs
+            station.hold_ms = max(station.hold_ms, dt_ms + 1)
+            station.prepare(dt_ms, NAN, NAN, injection.inputs)
+        else:
+            injection.age_ms += dt_ms
+            station.prepare(dt_ms, injection.flow, injection.head, injection.inputs, injection.suction)
 
     def _serve(self) -> int:
         """How many milliseconds can pass before there is more to do."""

@@ -1,198 +1,219 @@
-"""The one entry to the control core."""
+"""The one entry to the control core.
 
-from consigna.control.config import MODE_FLOW, MODE_NONE, Config
+readings ─► sensing ─► estimate ─► target ─► staging ─► duty ─► speeds ─► safety ─► commands
+    └────────────────────────────────────────────────────────────────────────┘
+"""
+
+from consigna.control.advice import Advice
+from consigna.control.alternation import Alternation
+from consigna.control.config import MODE_NONE, Config
+from consigna.control.crosscheck import Crosscheck
 from consigna.control.duty import Duty
-from consigna.control.matrix import row_for_flow, row_for_head
-from consigna.control.measurement import Measurement
-from consigna.control.protections import Protections
-from consigna.control.regulator import TRIM_LIMIT, Regulator
+from consigna.control.estimate import Estimate
+from consigna.control.filling import Filling
+from consigna.control.head_watch import HeadWatch
+from consigna.control.learning import Learning
+from consigna.control.pump_model import PumpModel
+from consigna.control.regulator import Regulator
+from consigna.control.safety.layer import Safety
+from consigna.control.sensing import Sensing
 from consigna.control.sequence import Sequence
-from consigna.control.sharing import share_flow
+from consigna.control.sharing import AT_LEAST
 from consigna.control.signals import (
     ASLEEP,
     BOOSTING,
     FILLING,
-    NAN,
     RUNNING,
     SAFE,
+    STOPPED,
     TRIPPED,
     WAITING,
     Commands,
     Readings,
 )
+from consigna.control.sleeping import Sleeping
 from consigna.control.staging import Staging
+from consigna.control.target import Target
+from consigna.control.timers import Every, step_seconds
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from consigna.control.inlet import InletGuard
+    from consigna.control.settled import Settled
 
 PERIOD_MS = 100
-_PERIOD_S = PERIOD_MS / 1000
 _JITTER_MS = 5  # it averages out, and the filters keep their gains while the step stays the same
+_REVIEW_MS = 500  # the slow part of the plant needs no more
 _RECORD_STEPS = 10_000
-_STAGING_PERIOD_MS = 300  # staging is the costly part of a step, and the slow part of the plant
 _LONGEST_DT_MS = 1 << 28
-_LONGEST_STEP_MS = 1000  # after a stall, timers catch up but filters and ramps do not leap
+_HOLDING = (RUNNING, BOOSTING)  # the states that hold a setpoint
 
 
 class Controller:
     """Turns readings into commands, given the time since the last step.
 
     With `settled`, each step gives the commands that the loop would come to rest at on exact
-    readings: the same matrix, rotation and speeds, with no delays, trim or protections. That is for
-    replaying demand sampled far more slowly than the loop moves, and never for a real station.
+    readings. That is for replaying demand sampled far more slowly than the loop moves, and never
+    for a real station.
     """
 
     def __init__(self, config: Config, settled: bool = False) -> None:
         self.config = config
-        self.duty = Duty(config)
-        self.measured = Measurement(config)
-        self.regulator = Regulator(config, self.duty)
-        self.staging = Staging(config, self.duty)
-        self.sequence = Sequence(config, self.duty)
-        self.protections = Protections(config, self.duty)
-        self._settled = settled
+        self.protections = safety = Safety(config)
+        self.duty = duty = Duty(config, safety)
+        self.sensing = sensing = Sensing(config, safety.evidence)
+        self.model = model = PumpModel(config, sensing, duty.engaged)
+        self.estimate = estimate = Estimate(config, sensing, model)
+        self.target = target = Target(config)
+        self.crosscheck = Crosscheck(config, safety.evidence, duty, sensing, model, estimate, target)
+        self.regulator = regulator = Regulator(config, sensing, model, duty.engaged)
+        head_watch = HeadWatch(config, duty, sensing, regulator)
+        self.staging = Staging(config, duty, sensing, model, estimate, target, head_watch)
+        self.sleeping = Sleeping(config, duty, sensing, model, estimate, target, regulator)
+        self.filling = Filling(config, sensing, model, duty)
+        self.sequence = Sequence(config, safety, sensing, estimate, duty, self.filling, self.sleeping)
+        self.learning = Learning(config, safety.evidence, duty, sensing, model, estimate, regulator)
+        self._alternation = Alternation(config, duty)
+        self._advice = Advice(config)
         self._commands = Commands(config.pump_count)
-        self._no_pumps = [0] * len(config.groups)
-        self._unstaged_ms = 0
-        self._speeds_limited_for = -1
+        self._reviewing = Every(_REVIEW_MS)
+        self._inlet: InletGuard | None = None
+        self._settled: Settled | None = None
+        self._add_features(settled)
+
+    def _add_features(self, is_settled: bool) -> None:
+        """Each is imported only where it is needed, to spare a board's heap."""
+        if self.config.tailored:
+            from consigna.control.load_sharing import LoadSharing
+
+            self.regulator.load_sharing = LoadSharing(self.config, self.duty.pumps)
+        if self.config.suction.span:
+            from consigna.control.inlet import InletGuard
+
+            self._inlet = InletGuard(self.config, self.sensing)
+        if is_settled:
+            from consigna.control.settled import Settled
+
+            self._settled = Settled(self.config, self.duty, self.regulator.load_sharing)
 
     def step(self, dt_ms: int, readings: Readings) -> Commands:
         """The result is the same object every time: copy what must outlast the next step."""
         if self._settled:
-            return self._step_settled(dt_ms, readings)
-        duty, measured, regulator, commands = self.duty, self.measured, self.regulator, self._commands
-        if PERIOD_MS - _JITTER_MS <= dt_ms <= PERIOD_MS + _JITTER_MS:
-            step_s = _PERIOD_S
-        elif 0 <= dt_ms <= _LONGEST_STEP_MS:
-            step_s = dt_ms / 1000
-        else:
-            dt_ms = min(max(dt_ms, 0), _LONGEST_DT_MS)
-            step_s = min(dt_ms, _LONGEST_STEP_MS) / 1000
-        was_pumping, before = len(duty.engaged), self.sequence.state
+            return self._settled.step(dt_ms, readings)
+        if not 0 <= dt_ms <= _LONGEST_DT_MS:
+            dt_ms = _LONGEST_DT_MS if dt_ms > 0 else 0
+        step_s = step_seconds(PERIOD_MS if abs(dt_ms - PERIOD_MS) <= _JITTER_MS else dt_ms)
+        duty, commands = self.duty, self._commands
+        self.protections.watch(dt_ms, step_s, readings, self._advice.alarms)
+        duty.clock.tick(dt_ms)
+        self.target.offset = readings.offset
+        self.sensing.update(step_s)
+        changed = duty.read_inputs(readings)
+        waited_ms = self._reviewing.due(dt_ms, changed or self.sequence.must_halt(readings))
+        if waited_ms is not None:
+            self._review(waited_ms, readings, changed)
+        self.estimate.update(step_s)
+        duty.advance(step_s, readings)
+        self._set_speeds(step_s)
 
-        duty.tick(dt_ms)
-        inputs_changed = duty.read_inputs(readings)
-        holding = regulator.setpoint if before == RUNNING else 0.0
-        measured.update(dt_ms, step_s, readings, duty.engaged, regulator.standing_trim, holding)
-        tripped = self.protections.update(dt_ms, readings, measured, before, regulator.standing_trim)
-        state = self.sequence.update(dt_ms, measured, regulator, tripped, readings.stop)
-        case = 2 if state == SAFE else 0 if measured.gauge.usable and not measured.head_unproven else 1
-        if inputs_changed or case != self._speeds_limited_for:
-            self._speeds_limited_for = case
-            duty.limit_speeds(blind=case > 0, manual=state == SAFE)
-        self._choose_pumps(dt_ms, state, inputs_changed or state != before)
-        if duty.transfers:
-            duty.advance(step_s, readings)
-        self._set_speeds(step_s, state)
-        if was_pumping and not duty.engaged:
-            measured.pumps_stopped()
-
-        run, speed = commands.run, commands.speed
-        for pump in duty.pumps:
-            number, running, reached = pump.number, pump.running, pump.speed
-            run[number] = running
-            # Below its least speed a pump is still on the way up, which its drive or starter sees to.
-            speed[number] = pump.speed_min if running and reached < pump.speed_min else reached
-        commands.stage = self.staging.stage
-        commands.setpoint = regulator.setpoint
-        commands.state = state
-        self.protections.veto(commands)
+        duty.command(commands)
+        commands.stage, commands.state = self.staging.stage, self.sequence.state
+        commands.setpoint = self.target.setpoint
+        self.protections.enforce(step_s, commands)
+        duty.accept_veto(commands)
         return commands
 
     def record(self) -> "list[int]":
         """What outlasts a power cut: latched alarms, what the loop has learnt, each pump's run and starts."""
-        learnt = self.regulator.standing_trim, self.measured.hunting.slowing
+        learnt = self.model.standing_trim, self.learning.hunting.slowing
         record = [self.protections.alarms.latched] + [round(value * _RECORD_STEPS) for value in learnt]
         for pump in self.duty.pumps:
-            record += [pump.run_s(self.duty.now_s), pump.starts]
+            record += [self.duty.run_s(pump), pump.starts]
         return record
 
     def restore(self, record: "list[int]") -> None:
         """Before the first step. A record of more or fewer pumps gives what it can."""
         self.protections.alarms.restore(record[0])
-        self.regulator.standing_trim = min(TRIM_LIMIT, max(-TRIM_LIMIT, record[1] / _RECORD_STEPS))
-        self.measured.hunting.slow_to(record[2] / _RECORD_STEPS)
+        self.model.set_trim(record[1] / _RECORD_STEPS)
+        self.learning.hunting.slow_to(record[2] / _RECORD_STEPS)
         for pump, at in zip(self.duty.pumps, range(3, len(record) - 1, 2)):
             pump.past_run_s, pump.starts = record[at], record[at + 1]
 
     def recent_starts(self) -> "list[list[int]]":
         """For each pump, how many seconds ago it started in the last hour. Keep it beside `record`."""
-        return [pump.start_ages_s(self.duty.now_s) for pump in self.duty.pumps]
+        return self.protections.starts.ages_s()
 
     def recall_starts(self, ages_s: "list[list[int]]") -> None:
         """The length of a power cut is not known, so for the start cap it took no time."""
-        for pump, ages in zip(self.duty.pumps, ages_s):
-            pump.recall_starts(self.duty.now_s, ages)
+        self.protections.starts.recall(ages_s)
 
-    def _choose_pumps(self, dt_ms: int, state: int, at_once: bool) -> None:
-        config, staging, measured = self.config, self.staging, self.measured
-        self._unstaged_ms += dt_ms
-        if at_once or self._unstaged_ms >= _STAGING_PERIOD_MS:
-            if state == FILLING:
-                flow = self.sequence.fill_flow  # shared among as many pumps as usual, to spare their motors
-                staging.call_for(1, flow, config.setpoint.head(flow))
-            elif state == SAFE:
-                staging.call_for(config.protection.safe_pumps, 0.0, 0.0)
-            elif not RUNNING <= state <= BOOSTING:
-                staging.call_for(0, 0.0, 0.0)
-            elif config.mode == MODE_NONE:
-                staging.call_for(config.pump_count, 0.0, 0.0)
-            elif state == RUNNING:
-                staging.update(self._unstaged_ms, measured, self.regulator, at_once)
-            self._unstaged_ms = 0
-        duty = self.duty
-        if state >= TRIPPED:
-            duty.stop_all()
-        elif state != WAITING and (staging.counts != duty.counts or duty.followed_s != duty.now_s):
-            head = max(0.0, measured.head) if measured.gauge.usable else self.regulator.setpoint
-            duty.follow(staging.counts, head, upkeep=state in (RUNNING, ASLEEP))
+    def forget(self) -> None:
+        """Undo all that the loop has learnt: after a pump or a sensor has been replaced, say."""
+        self.learning.forget()
 
-    def _set_speeds(self, step_s: float, state: int) -> None:
-        regulator, measured = self.regulator, self.measured
-        head = measured.head if measured.gauge.usable else regulator.setpoint
-        if RUNNING <= state <= BOOSTING:
-            if not self.duty.engaged:
-                regulator.hold_back(head if measured.gauge.usable else 0.0)
-            boost = self.config.sleep.boost if state == BOOSTING else 0.0
-            regulator.regulate(step_s, measured, self.staging.row, boost)
-            return
-        regulator.hold_back(head)
+    def _review(self, dt_ms: int, readings: Readings, changed: bool) -> None:
+        """All that takes seconds to change. `changed`: the pumps at hand have, so staging must not wait."""
+        target, regulator = self.target, self.regulator
+        self.sensing.fit_filters()
+        self.estimate.fit_filters(regulator.slowing)
+        holding = target.setpoint if self.sequence.state == RUNNING else 0.0
+        self.crosscheck.update(dt_ms, holding, regulator.regulating)
+        self.sequence.update(dt_ms, readings)
+        if self._inlet:
+            target.allowed = self._inlet.allowed_share(step_seconds(dt_ms))
+        self.learning.update(dt_ms, self.sequence.state, target.setpoint)
+        self._brief_duty()
+        self._call_for_pumps(dt_ms, changed)
+        self._move_pumps()
+        regulator.row, regulator.slowing = self.staging.row, self.learning.hunting.slowing
+        self._advice.update(dt_ms, self)
+
+    def _brief_duty(self) -> None:
+        duty, sensing, gauged = self.duty, self.sensing, self.sensing.gauge.trusted
+        duty.limit_speeds(not (gauged and self.protections.evidence.shows_head), self.sequence.state == SAFE)
+        duty.unwatched = sensing.gauge.transmitter.fitted and not gauged
+        duty.proven = sensing.meter.trusted or self.regulator.limit == AT_LEAST
+        duty.head = max(0.0, self.model.curve_head(sensing.smooth_head if gauged else self.target.setpoint))
+
+    def _call_for_pumps(self, dt_ms: int, changed: bool) -> None:
+        staging, state = self.staging, self.sequence.state
         if state == FILLING:
-            regulator.deliver(step_s, self.sequence.fill_flow, head)
-        elif state == WAITING:  # pumps left running by the safe state
-            regulator.deliver(step_s, measured.flow, head)
+            staging.fill(self.filling.flow * self.target.allowed)
+        elif state == SAFE:
+            staging.call_for(self.config.protection.safe_pumps)
+        elif state not in _HOLDING:
+            staging.call_for(0)
+        elif self.config.mode == MODE_NONE:
+            staging.call_for(self.config.pump_count)
+        elif state == RUNNING:
+            staging.update(dt_ms, changed)
+
+    def _move_pumps(self) -> None:
+        state = self.sequence.state
+        if state in (TRIPPED, STOPPED):
+            self.duty.stop_all()
+        elif state != WAITING:  # which keeps any that the safe state has left running
+            done = self.duty.follow(self.staging.counts)
+            self._alternation.update(done and state in (RUNNING, ASLEEP))
+
+    def _set_speeds(self, step_s: float) -> None:
+        estimate, target, regulator, state = self.estimate, self.target, self.regulator, self.sequence.state
+        if not (self.duty.engaged and state in _HOLDING):
+            target.hold_back(self._head_at_hand())
+        if state == RUNNING:
+            target.advance(step_s, estimate.setpoint_flow, -self.sleeping.test.dip)
+            regulator.regulate(step_s, target.setpoint, estimate.flow)
+        elif state == BOOSTING:
+            target.advance(step_s, 0.0, self.sleeping.boost(self.sequence.state_ms))
+            regulator.regulate(step_s, target.setpoint, 0.0)
+        elif state == FILLING:
+            regulator.deliver(step_s, self.filling.flow * target.allowed, self.filling.head)
+        elif state == WAITING:
+            regulator.deliver(step_s, estimate.flow, self._head_at_hand())
         else:
             regulator.deliver(step_s, 0.0, 0.0)
 
-    def _step_settled(self, dt_ms: int, readings: Readings) -> Commands:
-        config, duty, staging, commands = self.config, self.duty, self.staging, self._commands
-        duty.tick(dt_ms)
-        flow = readings.flow
-        if config.mode != MODE_FLOW:
-            flow = 0.0
-            for pump in duty.engaged:
-                flow += pump.curve.flow(readings.head, pump.target)
-        if not flow > 0:
-            flow = 0.0
-        if readings.no_flow and config.mode != MODE_NONE:
-            staging.row = commands.stage = 0
-            commands.state = ASLEEP
-            counts = self._no_pumps
-        else:
-            if not config.switched:
-                staging.row = row_for_flow(config, staging.row, flow, config.hysteresis)
-            elif duty.engaged:
-                staging.row = row_for_head(config, staging.row, readings.head)
-            commands.stage = staging.row + 1
-            commands.state = RUNNING
-            counts = config.stages[staging.row].counts
-        if counts != duty.counts:
-            duty.switch_to(counts)
-
-        commands.setpoint = config.setpoint.head(flow)
-        if config.tailored:
-            head = readings.head if config.mode == MODE_FLOW else NAN
-            self.regulator.settle(staging.row, flow, commands.setpoint, head)
-        else:
-            share_flow(duty.engaged, flow, commands.setpoint, config.staggered)
-        for pump in duty.pumps:
-            commands.run[pump.number] = pump.running
-            commands.speed[pump.number] = pump.target
-        return commands
+    def _head_at_hand(self) -> float:
+        if self.sensing.gauge.trusted:
+            return self.sensing.smooth_head
+        return self.target.setpoint if self.duty.engaged else 0.0

@@ -43,6 +43,10 @@ class SetpointCurve:
             flow = self.flow_limit
         return self.c0 + (self.c1 + self.c2 * flow) * flow
 
+    def slope(self, flow: float) -> float:
+        """dH/dQ, which is that at `flow_limit` from there on."""
+        return self.c1 + 2 * self.c2 * min(flow, self.flow_limit)
+
     def extremes(self, low: float, high: float) -> "tuple[float, float]":
         """The least and the greatest head between two flows."""
         heads = [self.head(low), self.head(high)]

@@ -1,10 +1,11 @@
 """Checked reading of the compiled config, which the board does not take on trust."""
 
+from consigna.control.signals import HUGE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-HUGE = 1e15  # its square still fits a 32-bit float
 _ROUNDING = 1e-6
 
 
@@ -28,7 +29,9 @@ class Fields:
     def has(self, key: str) -> bool:
         return self._values.get(key) is not None
 
-    def number(self, key: str, low: float = 0.0, high: float = HUGE) -> float:
+    def number(self, key: str, low: float = 0.0, high: float = HUGE, default: "float | None" = None) -> float:
+        if default is not None and not self.has(key):
+            return default
         # A board reads decimals to 32 bits, and not always to the nearest.
         value = self._within(key, self._values.get(key), (int, float), low, high, _ROUNDING)
         return float(min(max(value, low), high))
@@ -58,6 +61,10 @@ class Fields:
 
     def table(self, key: str) -> "Fields":
         return Fields(self._values.get(key), self.place + "." + key)
+
+    def optional(self, key: str) -> "Fields":
+        """A table that older configs lack."""
+        return self.table(key) if self.has(key) else Fields({}, self.place + "." + key)
 
     def text(self, key: str) -> str:
         require(isinstance(self._values.get(key), str), self.place + "." + key, "must be text")

@@ -5,7 +5,7 @@ average over a memory that grows while the readings differ from the estimate by 
 own noise explains, and that collapses when they do.
 """
 
-from math import sqrt
+from math import pi, sqrt
 
 _STEP_WATCH_S = 1.0
 _DRIFT_WATCH_S = 8.0
@@ -16,6 +16,19 @@ _LEAP_SIGMAS_SQUARED = 0.5 * 5.0**2
 _LEAP = 0.007  # of the level
 _SLOPE_GAIN = 1.5
 _SLOPE_DOUBT = 12 * 3.0**2  # a fitted line's rise has the variance 12σ²/n
+_SHORTEST_NOTCH_S = 6.0
+_NOTCH_LAG = 0.2  # of its period
+_LONGEST_NOTCH_LAG_S = 8.0
+_MOST_TURN = 0.5  # radians in one step
+
+
+def lag(value: float, towards: float, step_s: float, time_s: float) -> float:
+    """One step of a first-order filter."""
+    return value + (towards - value) * step_s / (step_s + time_s)
+
+
+def within(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
 
 
 class Memory:
@@ -75,3 +88,23 @@ class Tracker:
         rise = self.slope * span_s
         doubt = _SLOPE_DOUBT * spread / span_s
         return self.level - 0.5 * rise * doubt / (doubt + rise * rise) if doubt else self.level
+
+
+class Notch:
+    """Takes one period of swing out of a signal, at the price of a short lag."""
+
+    def __init__(self, period_s: float) -> None:
+        # A short period is gone in the other filters, and too quick for these sums.
+        self._turn_per_s = 2 * pi / period_s if period_s > _SHORTEST_NOTCH_S else 0.0
+        self._width = self._turn_per_s * min(_NOTCH_LAG * period_s, _LONGEST_NOTCH_LAG_S)
+        self.depth = 1.0  # the share of the swing that it takes out
+        self._level = self._swing = 0.0
+
+    def restart(self, level: float) -> None:
+        self._level, self._swing = level, 0.0
+
+    def update(self, step_s: float, value: float) -> float:
+        turn = min(step_s * self._turn_per_s, _MOST_TURN)
+        self._swing += turn * (value - self._level - self._width * self._swing)
+        self._level += turn * self._swing
+        return value - self.depth * self._width * self._swing

@@ -2,7 +2,7 @@
 
 from consigna.control.config import Group
 
-HOUR_S = 3600
+_LAG = 0.02  # of rated speed
 
 
 class Pump:
@@ -17,53 +17,42 @@ class Pump:
         self.by_hand = False
         self.staged = False  # it counts towards the stage
         self.running = False  # the run command
+        self.stopping = False  # along its stop ramp
         self.regulates = group.variable
         self.top_speed = group.speed_max  # the speed it holds, if it does not regulate
         self.load = 1.0  # how much of its share it carries: less while it joins or leaves
+        self.easing = 0.0  # taken off its speed once it has no load, in case it is stronger than its curve
         self.capacity = 0.0  # its flow at top speed and the present head
         self.target = 0.0  # the α that the regulator asks for
         self.speed = 0.0  # the α that it has reached along its ramp
+        self.seen_speed = 0.0  # the same, as late as the head shows it
 
         self.starts = 0
         self.past_run_s = 0  # of the runs that have ended
-        self.switched_s = 0  # the duty clock at its last start or stop; power-up counts as a stop
-        self._recent_starts_s: list[int] = []
+        self.switched_s = 0  # the duty clock at its last start or stop
 
     def run_s(self, now_s: int) -> int:
         return self.past_run_s + (now_s - self.switched_s if self.running else 0)
 
-    def switch(self, now_s: int, running: bool) -> None:
-        if running == self.running:
-            return
-        self.past_run_s = self.run_s(now_s)
-        self.switched_s = now_s
-        self.running = running
-        if running:
-            self.starts += 1
-            self._recent_starts_s.append(now_s)
-            if len(self._recent_starts_s) > self.group.starts_per_hour:
-                self._recent_starts_s.pop(0)
-        else:
-            self.target = self.speed = 0.0
-
-    def start_ages_s(self, now_s: int) -> "list[int]":
-        return [now_s - start_s for start_s in self._recent_starts_s if now_s - start_s <= HOUR_S]
-
-    def recall_starts(self, now_s: int, ages_s: "list[int]") -> None:
-        self._recent_starts_s = sorted([now_s - age_s for age_s in ages_s])[-self.group.starts_per_hour :]
-
-    # The clock counts whole seconds, so each wait below is one second longer than its limit.
-
     def may_stop(self, now_s: int) -> bool:
         return now_s - self.switched_s > self.group.min_run_s
 
-    def wait_to_start_s(self, now_s: int) -> int:
-        rested_s = self.switched_s + self.group.min_rest_s + 1
-        return max(0, rested_s - now_s, self.wait_for_starts_s(now_s, 1))
+    def switch(self, now_s: int, running: bool) -> None:
+        if running != self.running:
+            self.past_run_s = self.run_s(now_s)
+            self.switched_s, self.running = now_s, running
+            self.starts += running
 
-    def wait_for_starts_s(self, now_s: int, starts: int) -> int:
-        """How long until the hourly cap leaves room for this many starts."""
-        surplus = (
-            len(self._recent_starts_s) + min(starts, self.group.starts_per_hour) - self.group.starts_per_hour
-        )
-        return max(0, self._recent_starts_s[surplus - 1] + HOUR_S + 1 - now_s) if surplus > 0 else 0
+    def ramp(self, step_s: float) -> bool:
+        """Move towards the target. True while that is still some way off."""
+        if self.stopping or not self.running:
+            self.speed = max(0.0, self.speed - step_s / self.group.stop_ramp_s)
+            return False
+        wanted = self.target * (1 - self.easing)
+        gap = (wanted if wanted > self.speed_min else self.speed_min) - self.speed
+        most = step_s / self.group.ramp_s
+        if -most <= gap <= most:
+            self.speed += gap
+            return False
+        self.speed += most if gap > 0 else -most
+        return abs(gap) > most + _LAG

@@ -1,87 +1,82 @@
-"""What the station is doing.
+"""Finding the events that move the station from state to state, and what each move sets going."""
 
-WAITING   after power-up, until the restart delay has passed
-FILLING   the main is empty: a limited flow until the head is up, or rises no more
-RUNNING   holding the setpoint
-BOOSTING  no flow: raising the head a little, to sleep longer
-ASLEEP    stopped until the head falls or water is drawn
-SAFE      no sensor left to control by: the configured pumps at a set speed, or none
-TRIPPED   stopped by a protection
-STOPPED   ordered to stand
-
-SAFE, TRIPPED and STOPPED are entered from any state, and left through WAITING.
-"""
-
+from consigna.control import states
 from consigna.control.config import MODE_NONE, Config
 from consigna.control.duty import Duty
-from consigna.control.filling import Filling
-from consigna.control.measurement import Measurement
-from consigna.control.regulator import Regulator
-from consigna.control.signals import ASLEEP, BOOSTING, FILLING, RUNNING, SAFE, STOPPED, TRIPPED, WAITING
+from consigna.control.estimate import Estimate
+from consigna.control.filling import HELP_WITHIN_S, Filling
+from consigna.control.safety.layer import Safety
+from consigna.control.sensing import Sensing
+from consigna.control.signals import ASLEEP, BOOSTING, FILLING, RUNNING, STOPPED, TRIPPED, WAITING, Readings
 from consigna.control.sleeping import Sleeping
+from consigna.control.timers import step_seconds
 
 _LONGEST_STATE_MS = 1 << 28
-_HELP_WITHIN_S = 180  # those that run may be at their runout meanwhile, so a longer rest is not waited for
-_HELP_SHOWS_S = 30
 
 
 class Sequence:
-    def __init__(self, config: Config, duty: Duty) -> None:
+    def __init__(
+        self,
+        config: Config,
+        safety: Safety,
+        sensing: Sensing,
+        estimate: Estimate,
+        duty: Duty,
+        filling: Filling,
+        sleeping: Sleeping,
+    ) -> None:
         self._config = config
+        self._safety = safety
+        self._sensing = sensing
+        self._estimate = estimate
         self._duty = duty
+        self._filling = filling
+        self._sleeping = sleeping
         self.state = WAITING
-        self.state_ms = self._help_due_ms = 0
-        self._filling = Filling(config)
-        self._sleeping = Sleeping(config, duty)
+        self.state_ms = 0
 
-    def update(
-        self, dt_ms: int, measured: Measurement, regulator: Regulator, tripped: bool, stop: bool = False
-    ) -> int:
-        if self.state_ms < _LONGEST_STATE_MS:
-            self.state_ms += dt_ms
-        if self.state == WAITING or self.state >= SAFE:
-            self._filling.drain(dt_ms)
-        blind = not (measured.meter.usable or measured.gauge.usable or self._config.mode == MODE_NONE)
-        state = TRIPPED if tripped else STOPPED if stop else SAFE if blind and self.state != WAITING else -1
-        if state < 0:
-            state = self._next(dt_ms, measured, regulator)
-            state = SAFE if blind and state != WAITING else state
+    def must_halt(self, readings: Readings) -> bool:
+        """A trip or an order to stand does not wait for the next review."""
+        return self.state != (TRIPPED if self._safety.tripped else STOPPED if readings.stop else self.state)
+
+    def update(self, dt_ms: int, readings: Readings) -> None:
+        sensing = self._sensing
+        self.state_ms = min(self.state_ms + dt_ms, _LONGEST_STATE_MS)
+        blind = not (sensing.meter.trusted or sensing.gauge.trusted or self._config.mode == MODE_NONE)
+        events = states.TRIP * self._safety.tripped | states.ORDERED_OFF * readings.stop
+        events |= states.BLIND * blind | self._own_events(dt_ms, readings)
+        state = states.next_state(self.state, events)
         if state != self.state:
-            if state == RUNNING:
-                self._filling.full()
-            elif state == FILLING:
-                self._filling.begin(measured.head)
-                rest_s = self._duty.rest_left_s(_HELP_WITHIN_S)
-                self._help_due_ms = 1000 * (rest_s + _HELP_SHOWS_S) if rest_s else 0
-            self.state, self.state_ms = state, 0
-            self._sleeping.restart(measured.head)
-        return state
+            self._move_to(state)
 
-    @property
-    def fill_flow(self) -> float:
-        return self._filling.flow
-
-    def _next(self, dt_ms: int, measured: Measurement, regulator: Regulator) -> int:
-        state, sleeping = self.state, self._sleeping
+    def _own_events(self, dt_ms: int, readings: Readings) -> int:
+        """Those that only the present state looks for."""
+        state, filling, sleeping, duty = self.state, self._filling, self._sleeping, self._duty
         if state == RUNNING:
-            # With every pump out the main drains, and the first one back must fill it gently.
-            if not self._duty.engaged and self._is_empty(measured):
-                return FILLING
-            return BOOSTING if sleeping.is_due(dt_ms, measured, regulator) else RUNNING
-        if state == WAITING:
-            if self.state_ms < self._config.duty.restart_ms:
-                return WAITING
-            return FILLING if self._is_empty(measured) else RUNNING
+            # Under all the pumps that can be had, a lost head is for the protections to judge.
+            empty = filling.is_needed() and (not duty.engaged or duty.is_resting(HELP_WITHIN_S))
+            return states.EMPTY * empty | states.IDLE * sleeping.is_due(dt_ms, readings.no_flow)
         if state == FILLING:
-            pumping, help_due = bool(self._duty.engaged), self.state_ms < self._help_due_ms
-            return RUNNING if self._filling.is_over(dt_ms, measured, pumping, help_due) else FILLING
+            witnessed = self._sensing.meter.trusted or self._safety.evidence.loaded
+            filling.advance(step_seconds(dt_ms), not witnessed)
+            return states.FULL * (filling.has_stalled() or not filling.is_needed())
         if state == BOOSTING:
-            if sleeping.is_drawing(measured, 4):
-                return RUNNING
-            return ASLEEP if sleeping.is_boosted(self.state_ms, measured, regulator) else BOOSTING
+            return states.DEMAND * sleeping.is_drawing() | states.BOOSTED * sleeping.is_boosted(self.state_ms)
         if state == ASLEEP:
-            return RUNNING if sleeping.is_over(dt_ms, self.state_ms, measured) else ASLEEP
-        return WAITING
+            return states.DEMAND * sleeping.is_over(dt_ms)
+        filling.drain(step_seconds(dt_ms))
+        stopping = any(pump.stopping for pump in duty.engaged)
+        waited = self.state_ms >= self._config.duty.restart_ms and not stopping
+        return states.DELAY_OVER * waited | states.EMPTY * filling.is_needed()
 
-    def _is_empty(self, measured: Measurement) -> bool:
-        return measured.gauge.usable and measured.head < self._config.fill.head > 0
+    def _move_to(self, state: int) -> None:
+        self._sleeping.restart()
+        if self.state == ASLEEP:
+            self._sleeping.woke(self.state_ms)
+        elif self.state == FILLING:  # what filled the main was no demand
+            self._estimate.restart(min(self._estimate.demand, self._config.fill.flow))
+        if state == RUNNING:
+            self._filling.full()
+        elif state == FILLING:
+            self._filling.begin()
+        self.state, self.state_ms = state, 0

@@ -1,5 +1,6 @@
 """Feed-forward: share a flow among the running pumps, and get each one's α from its inverse curve."""
 
+from consigna.control.filters import within
 from consigna.control.pump import Pump
 
 AT_LEAST = -1  # the pumps cannot give less
@@ -14,53 +15,28 @@ def share_flow(pumps: "list[Pump]", flow: float, head: float, staggered: bool) -
     pumps turn at one speed and unlike ones reach full speed together. Staggered regulation fills
     them one after another, in the order they started.
     """
-    unloaded = whole = capacity = top_speed = 0.0
-    curve = None
+    loaded = whole = 0.0  # what the regulating pumps can give: at their loads, and in all
     for pump in pumps:
-        if pump.curve is not curve or pump.top_speed != top_speed:
-            curve, top_speed = pump.curve, pump.top_speed
-            capacity = curve.flow(head, top_speed)
-        pump.capacity = capacity
+        pump.capacity = pump.curve.flow(head, pump.top_speed)
         if pump.regulates:
-            whole += capacity
-            if pump.load < 1:
-                unloaded += capacity * (1 - pump.load)
+            loaded += pump.capacity * pump.load
+            whole += pump.capacity
         else:
-            pump.target = top_speed
-            flow -= capacity * pump.load
-
-    loaded = whole - unloaded
-    limit = AT_MOST if flow >= whole else AT_LEAST
-    overrun = flow < 0
-    if overrun:
-        flow = 0.0
+            pump.target = pump.top_speed
+            flow -= pump.capacity * pump.load
+    left = max(0.0, flow)
+    fraction = left / loaded if loaded > left else 1.0
     # A pump that is joining or leaving takes more than its load when the others are at full speed.
-    fraction = flow / loaded if loaded > flow else 1.0
-    overflow = min(1.0, (flow - loaded) / (whole - loaded)) if whole > loaded < flow else 0.0
-    last_share = speed = -1.0
-    twin = None  # the last pump that carries its whole share: one just like it needs no sums
+    overflow = min(1.0, (left - loaded) / (whole - loaded)) if whole > loaded < left else 0.0
+    can_slow = False
     for pump in pumps:
-        if not pump.regulates:
-            continue
-        share = pump.capacity
-        if twin is not None and share is twin.capacity and pump.group is twin.group and pump.load == 1:
-            pump.target = twin.target
-            continue
-        twin = pump if pump.load == 1 and not staggered else None
-        if pump.load < 1:
-            share *= pump.load + (1 - pump.load) * overflow
-        if staggered:
-            share = min(flow, share)
-            flow -= share
-        else:
-            share *= fraction
-        if share != last_share or pump.curve is not curve:
-            curve, last_share = pump.curve, share
-            speed = curve.speed(share, head)
-        if speed > pump.speed_min:
-            pump.target = speed if speed < pump.top_speed else pump.top_speed
-            if limit == AT_LEAST and not overrun:
-                limit = IN_RANGE
-        else:
-            pump.target = pump.speed_min
-    return limit
+        if pump.regulates:
+            most = pump.capacity * (pump.load + (1 - pump.load) * overflow)
+            share = min(left, most) if staggered else most * fraction
+            left -= share
+            speed = pump.curve.speed(share, head)
+            can_slow = can_slow or speed > pump.speed_min
+            pump.target = within(speed, pump.speed_min, pump.top_speed)
+    if flow >= whole:
+        return AT_MOST
+    return IN_RANGE if can_slow and flow >= 0 else AT_LEAST

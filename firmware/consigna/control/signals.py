@@ -1,6 +1,7 @@
 """What goes into the Controller and what comes out. Both are reused from step to step, to spare the heap."""
 
 NAN = float("nan")
+HUGE = 1e15  # its square still fits a 32-bit float
 
 # A pump's selector switch.
 AUTO = 0
@@ -25,14 +26,17 @@ class Readings:
     def __init__(self, pump_count: int) -> None:
         self.flow = NAN  # m³/s
         self.head = NAN  # m, on the datum of the pump and setpoint curves
+        self.suction = NAN  # m, on the same datum
         self.no_flow = False  # a flow switch reports that nothing is drawn
         self.low_suction = False  # a level or pressure switch on the suction side
         self.emergency_stop = False
         self.stop = False  # an order to stand, which is no alarm
+        self.offset = 0.0  # m: an order to move the setpoint
         self.reset = False  # acts as it turns true
         self.fault = [False] * pump_count
         self.selector = [AUTO] * pump_count
         self.speed = [NAN] * pump_count  # α, as a drive reports it
+        self.power_kw = [NAN] * pump_count  # as a drive reports it
 
 
 class Commands:

@@ -1,108 +1,135 @@
-"""When to stop for want of demand, and when to start again."""
+"""When to stop for want of demand, and when to start again.
+
+There are three ways to know that nobody draws water. The head does not follow a test. The meter or the flow
+switch shows it. Or the pumps cannot be eased, and are stopped on trial to see.
+"""
 
 from consigna.control.config import MODE_NONE, Config
+from consigna.control.demand_test import DemandTest
 from consigna.control.duty import Duty
-from consigna.control.measurement import Measurement
+from consigna.control.estimate import Estimate
+from consigna.control.filters import lag
+from consigna.control.pump_model import PumpModel
 from consigna.control.regulator import Regulator
-from consigna.control.timers import Delay, NetDelay
+from consigna.control.sensing import Sensing
+from consigna.control.sharing import AT_LEAST
+from consigna.control.target import Target
+from consigna.control.timers import NetDelay, step_seconds
 
-BOOST_MS = 30_000
-WAKE_MS = 300
+BOOST_MS = 20_000
+LONGEST_BOOST_MS = 45_000
 WORTHWHILE_SLEEP_MS = 120_000
-WORN_SHUTOFF = 0.85  # of the curve's: the least that a worn pump may make with no flow
-_BOOST_REACHED = 0.01  # of the setpoint
-_LONGEST_DELAY_MS = 1_800_000
-_AT_SETPOINT = 0.03
-_STILL = 0.004  # of the shut-off head
-_MEAN_MS = 10_000
-_TRIAL_STEP = 0.01  # of the shut-off head
+_AT_SETPOINT = 0.02
+_BOOST_REACHED = 0.01
+_BACK_OFF, _LONGEST_DELAY_MS = 4, 1_800_000
+_TRIAL_STEP = 0.01  # of the head
 _TRIAL_MEMORY_S = 86_400
 
 
 class Sleeping:
-    def __init__(self, config: Config, duty: Duty) -> None:
+    def __init__(
+        self,
+        config: Config,
+        duty: Duty,
+        sensing: Sensing,
+        model: PumpModel,
+        estimate: Estimate,
+        target: Target,
+        regulator: Regulator,
+    ) -> None:
         self._config = config
+        self._sleep = config.sleep
         self._duty = duty
-        self._idle = NetDelay(config.sleep.delay_ms)
-        self._wake = Delay(WAKE_MS)
-        self._still = Delay(config.protection.dead_head_ms // 2)
+        self._sensing = sensing
+        self._model = model
+        self._estimate = estimate
+        self._target = target
+        self._regulator = regulator
+        self.enabled = config.sleep.enabled and config.mode != MODE_NONE
+        self.test = DemandTest(config, sensing, model, duty.engaged)
+        self._shown = NetDelay(config.sleep.delay_ms)
+        self._trial = NetDelay(config.protection.dead_head_ms // 2)
         self._start_s = max([group.ramp_s for group in config.groups])
-        self._earlier_head = self._mean = self._mark = 0.0
-        self._on_trial = 0.0  # the share of the shut-off head at which the pumps were stopped to see
-        self._drawn_up_to = 0.0  # the highest such share at which water turned out to be drawn
+        self._earlier_head = 0.0
+        self._tried_at = 0.0  # the head of a stop on trial; zero for any other
+        self._drawn_up_to = 0.0  # the highest head at which one found demand
         self._drawn_s = 0
 
-    def restart(self, head: float) -> None:
-        self._earlier_head = self._mean = self._mark = head
-        self._idle.held_ms = self._wake.held_ms = self._still.held_ms = 0
+    def restart(self) -> None:
+        self._earlier_head = self._sensing.smooth_head
+        self._shown.held_ms = self._trial.held_ms = 0
+        self.test.end(False)
 
-    def is_due(self, dt_ms: int, measured: Measurement, regulator: Regulator) -> bool:
-        if not (measured.no_flow or self._idle.held_ms) and (measured.meter.usable or regulator.regulating):
-            self._on_trial = self._still.held_ms = 0
-            return False
-        limits = self._config.protection
-        idle = measured.no_flow and regulator.error < _AT_SETPOINT
-        due = self._idle.held(dt_ms, idle)
-        if idle and measured.flow < limits.dead_head_flow:  # sleep before that protection acts
-            due = due or self._idle.held_ms > limits.dead_head_ms // 2
-        elif due:
-            due = self._store_lasts(measured.flow) or measured.switch_shows_no_flow
-        self._on_trial = 0.0
-        if not (due or measured.meter.usable or regulator.regulating):
-            self._on_trial = self._seems_shut_in(dt_ms, measured.head)
-        return (due or self._on_trial > 0) and self._may_stop(measured)
+    def is_due(self, dt_ms: int, switch_shows_no_flow: bool) -> bool:
+        """In normal running."""
+        served, regulator = self._is_served(), self._regulator
+        may_be_idle = served and self._estimate.least_demand() < self._sleep.flow
+        at_least = regulator.limit == AT_LEAST
+        # With several pumps, staging eases the others out first.
+        testable = regulator.regulating and (at_least or sum(self._duty.counts) == 1)
+        self.test.update(dt_ms, may_be_idle and testable, self._target.setpoint, self._estimate.demand)
+        if self.test.dip and (self.is_drawing() or not regulator.regulating):
+            self.test.end(True)
+        shown = self._shown.held(dt_ms, served and (switch_shows_no_flow or self._meter_shows_idle()))
+        on_trial = self._trial_is_due(dt_ms, may_be_idle and (at_least or not regulator.regulating))
+        return (self.test.held or shown or on_trial) and self._may_stop()
 
-    def is_boosted(self, state_ms: int, measured: Measurement, regulator: Regulator) -> bool:
-        target = self._config.setpoint.head(0.0) * (1 + self._config.sleep.boost - _BOOST_REACHED)
-        return measured.head >= target or not regulator.regulating or state_ms >= BOOST_MS
+    def boost(self, state_ms: int) -> float:
+        """The share by which the setpoint is raised."""
+        return self._sleep.boost * min(1.0, state_ms / BOOST_MS)
 
-    def is_drawing(self, measured: Measurement, times_sleep_flow: int) -> bool:
+    def is_boosted(self, state_ms: int) -> bool:
+        reached = self._sensing.smooth_head >= self._target.need(0.0) * (
+            1 + self._sleep.boost - _BOOST_REACHED
+        )
+        return reached or not self._regulator.regulating or state_ms >= LONGEST_BOOST_MS
+
+    def is_drawing(self) -> bool:
         """Or cannot be told."""
-        drawn = measured.flow > times_sleep_flow * self._config.sleep.flow and not measured.no_flow
-        return not measured.gauge.usable or (measured.meter.usable and drawn)
+        drawn = self._sensing.meter.trusted and self._estimate.least_demand() > 2 * self._sleep.flow
+        return drawn or not self._sensing.gauge.trusted
 
-    def is_over(self, dt_ms: int, state_ms: int, measured: Measurement) -> bool:
-        config, head = self._config, measured.head
+    def is_over(self, dt_ms: int) -> bool:
         # A pump needs time to start, so go by where the head will be by then.
-        self._earlier_head += (head - self._earlier_head) * dt_ms / (dt_ms + 1000 * self._start_s)
-        low = head - max(0.0, self._earlier_head - head) < config.setpoint.head(0.0) * (1 - config.sleep.wake)
-        if not self._wake.held(dt_ms, low or self.is_drawing(measured, 2)):
+        head = self._sensing.smooth_head
+        self._earlier_head = lag(self._earlier_head, head, step_seconds(dt_ms), self._start_s)
+        coming = head - max(0.0, self._earlier_head - head)
+        return coming < self._target.need(0.0) * (1 - self._sleep.wake) or self.is_drawing()
+
+    def woke(self, slept_ms: int) -> None:
+        """A short sleep means a small real demand, so what brought it on must wait longer next time."""
+        short, delay_ms = slept_ms < WORTHWHILE_SLEEP_MS, self._sleep.delay_ms
+        longer_ms = max(delay_ms, min(_BACK_OFF * self._shown.limit_ms, _LONGEST_DELAY_MS))
+        self._shown.limit_ms = longer_ms if short else delay_ms
+        self.test.end(short)
+        if short and self._tried_at:
+            self._drawn_up_to, self._drawn_s = self._tried_at * (1 + _TRIAL_STEP), self._duty.clock.now_s
+
+    def _is_served(self) -> bool:
+        sensing = self._sensing
+        least = (1 - _AT_SETPOINT) * self._target.need(self._estimate.setpoint_flow) - sensing.head_margin
+        return sensing.gauge.trusted and sensing.smooth_head > least and bool(self._duty.engaged)
+
+    def _meter_shows_idle(self) -> bool:
+        """A mere trickle; or less than the sleep flow, which the store can give until a pump delivers again."""
+        flow, model = self._estimate.demand, self._model
+        if not self._sensing.meter.trusted or flow >= self._sleep.flow:
             return False
-        # A short sleep means a small real demand: wait twice as long before the next.
-        short = state_ms < WORTHWHILE_SLEEP_MS
-        doubled_ms = max(config.sleep.delay_ms, min(2 * self._idle.limit_ms, _LONGEST_DELAY_MS))
-        self._idle.limit_ms = doubled_ms if short else config.sleep.delay_ms
-        if short and self._on_trial:
-            self._drawn_up_to, self._drawn_s = self._on_trial + _TRIAL_STEP, self._duty.now_s
-        measured.woke(2 * config.sleep.flow * state_ms < 1000 * config.sleep.stored_m3)
-        return True
+        if model.flow(self._sensing.smooth_head, model.trim_range) > flow + self._sleep.flow:
+            return False  # the curves disagree, so only a test can tell
+        lasts = flow * (self._duty.soonest_restart_s() + self._start_s) <= self._sleep.stored_m3
+        return lasts or flow < self._config.protection.dead_head_flow
 
-    def _seems_shut_in(self, dt_ms: int, head: float) -> float:
-        """A worn pump's shut-off head looks like flow on its curve. With no meter and no speed to lower,
-        the only way to know is to stop and see. The result is the head's share of the shut-off head."""
+    def _trial_is_due(self, dt_ms: int, may_be_idle: bool) -> bool:
+        head = self._sensing.smooth_head
+        untried = head > self._drawn_up_to or self._duty.clock.now_s - self._drawn_s > _TRIAL_MEMORY_S
+        due = self._trial.held(dt_ms, may_be_idle and untried)
+        self._tried_at = head if due else 0.0
+        return due
+
+    def _may_stop(self) -> bool:
         duty = self._duty
-        shutoff = max([0.0] + [pump.curve.head(0.0, pump.speed) for pump in duty.engaged])
-        self._mean += (head - self._mean) * dt_ms / (dt_ms + _MEAN_MS)
-        moved = abs(self._mean - self._mark) > _STILL * shutoff
-        if moved:
-            self._mark = self._mean
-        least = max(WORN_SHUTOFF, self._drawn_up_to if duty.now_s - self._drawn_s < _TRIAL_MEMORY_S else 0.0)
-        still = self._still.held(dt_ms, not moved and self._mean > least * shutoff > 0)
-        return self._mean / shutoff if still else 0.0
-
-    def _store_lasts(self, flow: float) -> bool:
-        """Until a pump could be delivering again."""
-        duty = self._duty
-        waits_s = [
-            pump.group.min_rest_s if pump.running else pump.wait_to_start_s(duty.now_s)
-            for pump in duty.pumps
-            if pump.available
-        ]
-        return flow * (min(waits_s or [0]) + self._start_s) <= self._config.sleep.stored_m3
-
-    def _may_stop(self, measured: Measurement) -> bool:
-        config, duty = self._config, self._duty
-        if not config.sleep.enabled or config.mode == MODE_NONE or not measured.gauge.usable:
-            return False
         staged = [pump for pump in duty.engaged if pump.staged]
-        return all(pump.may_stop(duty.now_s) and duty.can_spare(pump.group_index) for pump in staged)
+        return self.enabled and all(
+            pump.may_stop(duty.clock.now_s) and duty.can_spare(pump.group_index) for pump in staged
+        )

@@ -1,5 +1,7 @@
 """Timers that add up the steps they are given, and so never see a clock or its wrap."""
 
+_LONGEST_STEP_MS = 1000
+
 
 class Delay:
     """True once a condition has held for `limit_ms` without a break."""
@@ -27,3 +29,35 @@ class NetDelay(Delay):
         if self.held_ms:
             self.held_ms = max(self.held_ms - dt_ms, 0)
         return False
+
+
+class Clock:
+    """Whole seconds stay small integers for 34 years; milliseconds would not for two weeks."""
+
+    def __init__(self) -> None:
+        self.now_s = 0
+        self._spare_ms = 0
+
+    def tick(self, dt_ms: int) -> None:
+        elapsed_ms = self._spare_ms + dt_ms
+        self.now_s += elapsed_ms // 1000
+        self._spare_ms = elapsed_ms % 1000
+
+
+class Every:
+    """Gathers steps, for work that is done only once in `period_ms`."""
+
+    def __init__(self, period_ms: int) -> None:
+        self._period_ms = period_ms
+        self._waited_ms = 0
+
+    def due(self, dt_ms: int, at_once: bool = False) -> "int | None":
+        """The time since it was last due."""
+        waited_ms = self._waited_ms + dt_ms
+        self._waited_ms = 0 if at_once or waited_ms >= self._period_ms else waited_ms
+        return waited_ms if at_once or waited_ms >= self._period_ms else None
+
+
+def step_seconds(dt_ms: int) -> float:
+    """After a stall, timers catch up but filters and ramps do not leap."""
+    return (dt_ms if dt_ms < _LONGEST_STEP_MS else _LONGEST_STEP_MS) / 1000

@@ -7,7 +7,8 @@ the loss that the other pumps make in the pipes that it shares, and with what th
 from math import sqrt
 
 from consigna.control.curves import PumpCurve
-from consigna.control.fields import HUGE, Fields, require
+from consigna.control.fields import Fields, require
+from consigna.control.signals import HUGE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -101,7 +102,7 @@ class Well:
                 residual = residual * along + term
         drag, friction = source.shared_loss
         by_others = shared_loss - (drag + friction * flow) * flow
-        return source.level * (1 + trim) - by_others + residual * speed * speed
+        return source.level + min(0.0, source.level) * trim - by_others + residual * speed * speed
 
 
 def _loss(fields: Fields, key: str) -> "list[float]":

@@ -22,6 +22,7 @@ _DWELL_MS = 200  # for a drive to take in a word that it acts on by its edge
 _RESET_WORKS_MS = 3000
 _AT_REST_HZ = 1.0
 _STEADY = 0.03
+_MOST_CHANGE = 2.0  # of the speed; a reading from further off says nothing about the load now
 _HIGHEST_COUNT = 0x7FFF  # beyond it a signed reference turns the pump backwards
 
 
@@ -56,6 +57,14 @@ class Drive:
     @property
     def running(self) -> bool:
         return self.link.running
+
+    def load_kw(self) -> float:
+        """Its power at its present speed. A reading may be many seconds old, so the affinity law carries it on."""
+        link = self.link
+        if not (link.running and link.power_hz > _AT_REST_HZ):
+            return NAN
+        ratio = link.hz / link.power_hz
+        return link.power_kw * ratio**3 if 1 / _MOST_CHANGE < ratio < _MOST_CHANGE else NAN
 
     def update(self, dt_ms: int, run: bool, speed: float, reset: bool) -> None:
         link, retry = self.link, self.retry

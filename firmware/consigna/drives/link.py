@@ -37,6 +37,7 @@ class Link:
         self.status = -1
         self.running = self.tripped = self.local = False
         self.hz = self.current_a = self.power_kw = NAN
+        self.power_hz = NAN  # the last speed known when the power was read
         self.fault_code = 0
         self.set_up: bool | None = None if profile.check else True
         self.news = False  # a status has come since this was last cleared
@@ -251,6 +252,6 @@ class Link:
             if count >> 16 * value.words - 1:  # a braking motor's power is negative
                 count -= 1 << 16 * value.words
             if value is profile.power:
-                self.power_kw = count * value.scale
+                self.power_kw, self.power_hz = count * value.scale, self.hz
             else:
                 self.hz = count * (self._max_hz / value.full if value.full else value.scale)

@@ -2,8 +2,8 @@
 
 from struct import unpack
 
-from consigna.control.fields import HUGE, Fields
-from consigna.control.signals import NAN
+from consigna.control.fields import Fields
+from consigna.control.signals import HUGE, NAN
 from consigna.modbus.master import ANSWERED
 from consigna.modbus.rtu import MAX_UNIT, READ_HOLDING, READ_INPUT, read_request
 

@@ -39,8 +39,11 @@ class Counters:
     def add(self, seconds: int, reported_kw: "list[float]") -> None:
         """Where a drive reports no power, which is NaN, it is taken from the pump's curves."""
         controller = self._controller
-        if controller.duty.engaged or not controller.measured.no_flow:  # a resting meter's noise is no water
-            self._spare_litres += 1000 * seconds * controller.measured.flow
+        flow = controller.estimate.flow
+        if (
+            controller.duty.engaged or flow >= controller.config.sleep.flow
+        ):  # a resting meter's noise is no water
+            self._spare_litres += 1000 * seconds * flow
             self.litres += int(self._spare_litres)
             self._spare_litres %= 1
         for pump in controller.duty.pumps:
@@ -58,9 +61,7 @@ class Counters:
         controller, speed = self._controller, pump.speed
         if speed <= 0:
             return 0.0
-        measured = controller.measured
-        head = measured.head if measured.gauge.usable else controller.regulator.setpoint
-        flow = pump.curve.flow(head * (1 + controller.regulator.standing_trim), speed)
+        flow = pump.curve.flow(controller.duty.head, speed)
         share = min(1.0, flow / speed / pump.group.runout)
         k0, k1, k2, k3 = self._terms[pump.group_index]
         return max(0.0, (k0 + (k1 + (k2 + k3 * share) * share) * share) * speed * speed * speed)

@@ -90,10 +90,11 @@ class Registers:
     def _station_block(self) -> bytes:
         station = self._station
         commands, counters, bus = station.commands, station.counters, station.bus
-        controller, measured = station.controller, station.controller.measured
-        flags = station.wiring.test | station.remote.writable << 1 | (not measured.meter.usable) << 2
+        controller, sensing = station.controller, station.controller.sensing
+        metered, gauged = sensing.meter.trusted, sensing.gauge.trusted
+        flags = station.wiring.test | station.remote.writable << 1 | (not metered) << 2
         return pack(
-            ">10H5f6I",
+            ">10H5f6I3f",
             MAP_VERSION,
             station.scans,
             commands.state,
@@ -104,17 +105,20 @@ class Registers:
             controller.protections.alarms.latched,
             station.board_alarms,
             flags,
-            1000 * measured.flow if measured.meter.usable or measured.gauge.usable else NAN,
-            measured.head if measured.gauge.usable else NAN,
+            1000 * controller.estimate.flow if metered or gauged else NAN,
+            sensing.head if gauged else NAN,
             commands.setpoint,
             sum(counters.pump_kw),
-            100 * controller.regulator.standing_trim,
+            100 * controller.model.standing_trim,
             counters.litres // 1000 & _U32,
             sum(counters.pump_wh) // 1000 & _U32,
             counters.powered_s,
             counters.uptime_s,
             bus.requests if bus else 0,
             bus.failures if bus else 0,
+            sensing.suction if sensing.inlet.trusted else NAN,
+            1000 * sensing.meter.zero,
+            controller.learning.hunting.slowing,
         )
 
     def _order_block(self) -> bytes:
@@ -137,7 +141,7 @@ class Registers:
             100 * starter.speed,
             link.current_a if link else NAN,
             station.counters.pump_kw[number],
-            pump.run_s(station.controller.duty.now_s),
+            station.controller.duty.run_s(pump),
             pump.starts,
             station.counters.pump_wh[number] // 1000 & _U32,
             link.fault_code if link else 0,

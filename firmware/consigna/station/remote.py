@@ -1,12 +1,10 @@
 """What SCADA has ordered. It reaches the Controller as inputs, so it meets every limit and protection."""
 
-from consigna.control.config import Config
-
 RESET_GAP_MS = 600_000  # or a master that keeps resetting would undo the protections' waits
 
 
 class Remote:
-    def __init__(self, config: Config, writable: bool, offset_limit_cm: int) -> None:
+    def __init__(self, writable: bool, offset_limit_cm: int) -> None:
         self.writable = writable
         self.offset_limit_cm = offset_limit_cm
         self.stop = False
@@ -14,16 +12,13 @@ class Remote:
         self.offset_cm = 0
         self.reset_written = False
         self.reset_wait_ms = 0
-        self._curve = config.setpoint
-        self._base_head = config.setpoint.c0
-        self._applied_cm = 0
+        self.applied_cm = 0
 
     def advance(self, dt_ms: int) -> None:
         """The setpoint moves to a new offset at 0.1 m/s."""
         if self.reset_wait_ms > 0:
             self.reset_wait_ms -= dt_ms
-        gap = self.offset_cm - self._applied_cm
+        gap = self.offset_cm - self.applied_cm
         if gap:
             most = max(1, dt_ms // 100)
-            self._applied_cm += max(-most, min(most, gap))
-            self._curve.c0 = self._base_head + self._applied_cm / 100
+            self.applied_cm += max(-most, min(most, gap))

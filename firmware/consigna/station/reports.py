@@ -26,16 +26,20 @@ def speeds(station: Station) -> "list[int | None]":
 
 def status(station: Station) -> "dict[str, Any]":
     controller, counters, bus = station.controller, station.counters, station.bus
-    measured = controller.measured
+    sensing = controller.sensing
+    metered, gauged = sensing.meter.trusted, sensing.gauge.trusted
     report = brief(station)
     report.update(
         {
             "latched": controller.protections.alarms.latched,
-            "flow": measured.flow if measured.meter.usable or measured.gauge.usable else None,
-            "metered": measured.meter.usable,
-            "head": measured.head if measured.gauge.usable else None,
+            "flow": controller.estimate.flow if metered or gauged else None,
+            "metered": metered,
+            "head": sensing.head if gauged else None,
+            "suction": sensing.suction if sensing.inlet.trusted else None,
             "setpoint": station.commands.setpoint,
-            "trim": controller.regulator.standing_trim,
+            "trim": controller.model.standing_trim,
+            "meter_zero": sensing.meter.zero,
+            "slowing": controller.learning.hunting.slowing,
             "litres": counters.litres,
             "powered_s": counters.powered_s,
             "uptime_s": counters.uptime_s,
@@ -72,7 +76,7 @@ def _pump(station: Station, number: int) -> "list[Any]":
         round(starter.speed, 3) if _known(starter.speed) else None,
         round(current_a, 1) if current_a is not None and _known(current_a) else None,
         round(station.counters.pump_kw[number], 2),
-        duty.pumps[number].run_s(duty.now_s),
+        duty.run_s(duty.pumps[number]),
         duty.pumps[number].starts,
         station.counters.pump_wh[number],
         drive.link.fault_code if drive else 0,

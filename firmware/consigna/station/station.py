@@ -1,22 +1,13 @@
 """One scan of the station: inputs to the Controller, and its commands to the drives and contactors."""
 
 from consigna.control import alarms
-from consigna.control.config import MAX_PUMPS, Config
+from consigna.control.config import Config
 from consigna.control.controller import Controller
-from consigna.control.fields import Fields
 from consigna.control.signals import AUTO, HAND, NAN, OFF, Commands, Readings
 from consigna.drives import health
-from consigna.drives.bus import Bus
-from consigna.drives.drive import Drive
-from consigna.drives.meter import Meter
-from consigna.drives.profile import load_profiles
-from consigna.modbus.master import Master
-from consigna.modbus.rtu import MAX_UNIT
 from consigna.station import events
-from consigna.station.contactor import Contactor
 from consigna.station.counters import Counters
-from consigna.station.remote import Remote
-from consigna.station.wiring import STATION_INPUTS, Wiring
+from consigna.station.wiring import STATION_INPUTS
 
 _TEST_BLINK = 0b0000010101  # a bit for each scan: three short flashes
 _ALARM_BLINK = 0b0101010101
@@ -28,33 +19,23 @@ class Station:
 
     def __init__(self, values: object, config: "Config | None" = None) -> None:
         """`config` is that of `values`, where it has been read already."""
+        from consigna.station import assembly
+
         self.config = config = config or Config(values)
-        self.wiring = wiring = Wiring(values, config)
-        board = wiring.fields
-        self.name = Fields(values, "config").text("name")
+        self.wiring = wiring = assembly.read_wiring(values, config)
+        self.name = assembly.read_name(values)
         self.controller = Controller(config)
         self.readings = Readings(config.pump_count)
         self.commands = Commands(config.pump_count)
-        self.counters = Counters(self.controller, board)
+        self.counters = Counters(self.controller, wiring.fields)
         self.log = events.Log()
-        scada = board.table("scada") if wiring.scada else None
-        writable = scada is not None and scada.flag("writes")
-        self.remote = Remote(config, writable, scada.whole("offset_limit_cm", 0, 30_000) if scada else 0)
-
-        self.drives = _make_drives(config, wiring)
-        watched = [signal.pump for signal in wiring.inputs if signal.role == "feedback"]
-        self.starters: list[Drive | Contactor] = [
-            self.drives.get(pump.number)
-            or Contactor(pump.number in watched, config.protection.retries, pump.group.ramp_s)
-            for pump in self.controller.duty.pumps
-        ]
-        self.meter = Meter(wiring.flow) if wiring.flow and wiring.flow_source == "modbus" else None
-        self.bus = None
-        if wiring.bus:
-            line = board.table("bus")
-            master = Master(wiring.bus.baud, line.whole("timeout_ms", 10, 2000), line.whole("gap_ms", 0, 200))
-            links = [self.drives[number].link for number in sorted(self.drives)]
-            self.bus = Bus(master, links, None if wiring.test else self.meter)
+        self.remote = assembly.make_remote(wiring)
+        self.drives = assembly.make_drives(config, wiring)
+        self._contactors = assembly.make_contactors(config, wiring)
+        switched = {wiring.outputs[index].pump: each for index, each in self._contactors.items()}
+        self.starters = [self.drives.get(number) or switched[number] for number in range(config.pump_count)]
+        self.meter = assembly.make_meter(wiring)
+        self.bus = assembly.make_bus(wiring, self.drives, self.meter)
 
         self.problems = [health.HEALTHY] * config.pump_count
         self.board_alarms = 0
@@ -62,15 +43,10 @@ class Station:
         self.reset_wanted = False  # from the console or SCADA
         self.scans = 0  # wraps at 16 bits
         self.outputs = 0  # a bit for each of `wiring.outputs`
-        self._contactors = [
-            (1 << index, self.starters[signal.pump])
-            for index, signal in enumerate(wiring.outputs)
-            if signal.role == "contactor"
-        ]
-        self._alarm_bit, self._led_bit = [
-            sum([1 << index for index, signal in enumerate(wiring.outputs) if signal.role == role])
-            for role in ("alarm", "led")
-        ]
+        self._alarm_bit, self._led_bit = (
+            assembly.output_bits(wiring, "alarm"),
+            assembly.output_bits(wiring, "led"),
+        )
         self._inputs = self._pumps_off = -1
         self._faulty = 0  # a bit for each pump whose fault input is on
         self._button = self._was_pressed = self._was_resetting = (
@@ -81,13 +57,13 @@ class Station:
         self._logged_codes = [0] * config.pump_count
         self.set_alarm(events.TEST_CONFIG, wiring.test)
 
-    def scan(self, dt_ms: int, flow: float, head: float, inputs: int) -> int:
+    def scan(self, dt_ms: int, flow: float, head: float, inputs: int, suction: float = NAN) -> int:
         """`inputs` has a bit for each of `wiring.inputs`. The result is `outputs`."""
-        self.prepare(dt_ms, flow, head, inputs)
+        self.prepare(dt_ms, flow, head, inputs, suction)
         self.decide(dt_ms)
         return self.act(dt_ms)
 
-    def prepare(self, dt_ms: int, flow: float, head: float, inputs: int) -> None:
+    def prepare(self, dt_ms: int, flow: float, head: float, inputs: int, suction: float = NAN) -> None:
         readings, remote = self.readings, self.remote
         if inputs != self._inputs or remote.pumps_off != self._pumps_off:
             self._take_inputs(inputs)
@@ -95,7 +71,8 @@ class Station:
             remote.advance(dt_ms)
         if self.hold_ms > 0:
             self.hold_ms -= dt_ms
-        readings.flow, readings.head = flow, head
+        readings.flow, readings.head, readings.suction = flow, head, suction
+        readings.offset = remote.applied_cm / 100
         readings.stop = remote.stop or self.hold_ms > 0
         readings.reset = (self._button and not self._was_pressed) or self.reset_wanted
         self._was_pressed = self._button
@@ -121,11 +98,14 @@ class Station:
         alarmed = commands.alarms or self.board_alarms
         blink = _TEST_BLINK if self.wiring.test else _ALARM_BLINK if alarmed else _CALM_BLINK
         outputs = (0 if alarmed else self._alarm_bit) | (self._led_bit if blink >> self.scans % 10 & 1 else 0)
-        for bit, contactor in self._contactors:
-            if isinstance(contactor, Contactor) and contactor.closed:
-                outputs |= bit
+        for index, contactor in self._contactors.items():
+            outputs |= contactor.closed << index
         self.outputs = outputs
         return outputs
+
+    def forget(self) -> None:
+        self.controller.forget()
+        self.log.add(self.counters.powered_s, "learnt values forgotten")
 
     def set_alarm(self, alarm: int, active: bool) -> None:
         bits = self.board_alarms | 1 << alarm if active else self.board_alarms & ~(1 << alarm)
@@ -168,8 +148,7 @@ class Station:
             self.problems,
             self.readings.speed,
         )
-        number = 0
-        for starter in self.starters:
+        for number, starter in enumerate(self.starters):
             starter.update(dt_ms, run[number], speed[number], reset)
             speeds[number] = starter.speed
             problem = health.FAULT_INPUT if self._faulty >> number & 1 else starter.problem
@@ -177,13 +156,13 @@ class Station:
                 problems[number] = problem
                 self.readings.fault[number] = bool(problem)
                 self.log.add(self.counters.powered_s, f"pump {number + 1} {health.NAMES[problem]}")
-            number += 1  # noqa: SIM113 - enumerate() would allocate on every turn
 
     def _count(self, seconds: int) -> None:
         reported_kw = [NAN] * self.config.pump_count
         off_speed = False
         for number, drive in self.drives.items():
             reported_kw[number] = drive.link.power_kw if drive.link.running else NAN
+            self.readings.power_kw[number] = drive.load_kw()
             off_speed = off_speed or drive.off_speed
             code = drive.link.fault_code
             if code and code != self._logged_codes[number]:
@@ -197,20 +176,3 @@ class Station:
         if self.hold_ms <= 0:  # or the pumps would stand with no alarm
             self.set_alarm(events.RESTARTED, False)
         self.set_alarm(events.SLOW_SCAN, False)
-
-
-def _make_drives(config: Config, wiring: Wiring) -> "dict[int, Drive]":
-    profiles = load_profiles(wiring.fields.tables("profiles", MAX_PUMPS, 0))
-    ramps_s = [group.ramp_s for group in config.groups for _ in group.pumps]
-    drives = {}
-    for fields in wiring.drives:
-        number = fields.whole("pump", 0, config.pump_count - 1)
-        drives[number] = Drive(
-            fields.whole("unit", 1, MAX_UNIT),
-            profiles[fields.whole("profile", 0, len(profiles) - 1)],
-            fields.number("rated_hz", 0.1, 600.0),
-            fields.number("max_hz", 1.0, 600.0),
-            ramps_s[number],
-            config.protection.retries,
-        )
-    return drives

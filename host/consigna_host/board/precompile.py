@@ -12,6 +12,14 @@ import mpy_cross
 from consigna_host.errors import InputError
 
 _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
+_CONSTANT_WORD = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
+# A user's own program on the board may import any name from these.
+_PUBLIC = (
+    *(f"consigna/control/{name}.py" for name in ("alarms", "config", "controller", "signals")),
+    "consigna/modbus/",
+    "consigna/sealed.py",
+)
+_TYPE_GUARDS = ("TYPE_CHECKING =", "if TYPE_CHECKING:")
 _PRIVATE = re.compile(r"\b_[A-Za-z]\w*")
 
 
@@ -21,18 +29,49 @@ def compiled_package(folder: Path) -> dict[str, bytes]:
     files = {}
     with TemporaryDirectory() as scratch:
         marked, output = Path(scratch, "in.py"), Path(scratch, "out.mpy")
-        for source in sorted(folder.rglob("*.py")):
+        texts = {source: source.read_text(encoding="utf-8") for source in sorted(folder.rglob("*.py"))}
+        for source, text in texts.items():
             name = source.relative_to(folder.parent).as_posix()
-            text = shorten_private_names(mark_constants(source.read_text(encoding="utf-8")))
+            text = drop_type_imports(text)
+            if not name.startswith(_PUBLIC):
+                text = hide_own_constants(text, [other for path, other in texts.items() if path != source])
+            text = shorten_private_names(mark_constants(text))
             marked.write_text(text, encoding="utf-8")
             compiler = mpy_cross.run(
-                "-s", name, "-o", str(output), str(marked), stderr=subprocess.PIPE, text=True
+                "-s", source.name, "-o", str(output), str(marked), stderr=subprocess.PIPE, text=True
             )
             _, complaint = compiler.communicate()
             if compiler.returncode:
                 raise InputError(source, None, f"mpy-cross cannot compile it: {complaint.strip()}")
             files[name.removesuffix(".py") + ".mpy"] = output.read_bytes()
     return files
+
+
+def drop_type_imports(source: str) -> str:
+    """Blanks the imports that only annotations use. A board skips those, but would keep each name."""
+    tree, lines = ast.parse(source), source.split("\n")
+    annotations = [getattr(node, name, None) for node in ast.walk(tree) for name in ("annotation", "returns")]
+    skipped = {id(node) for annotation in annotations if annotation for node in ast.walk(annotation)}
+    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in skipped}
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom):
+            node.names = [name for name in node.names if (name.asname or name.name) in used]
+            kept = ast.unparse(node) if node.names else ""
+        elif isinstance(node, ast.If | ast.Assign) and ast.unparse(node).startswith(_TYPE_GUARDS):
+            kept = ""
+        else:
+            continue
+        first, last = node.lineno - 1, node.end_lineno or node.lineno
+        lines[first:last] = [kept] + [""] * (last - first - 1)
+    return "\n".join(lines)
+
+
+def hide_own_constants(source: str, others: list[str]) -> str:
+    """Makes private each constant that no other module names. The board then keeps no name for it."""
+    elsewhere = set(_CONSTANT_WORD.findall(" ".join(others)))
+    assigned = [node.targets[0] for node in ast.parse(source).body if isinstance(node, ast.Assign)]
+    own = {target.id for target in assigned if isinstance(target, ast.Name)} - elsewhere
+    return _CONSTANT_WORD.sub(lambda found: "_" * (found[0] in own) + found[0], source)
 
 
 def mark_constants(source: str) -> str:

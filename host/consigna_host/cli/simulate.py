@@ -40,7 +40,7 @@ def simulate(
     """Replay a demand file through the controller: energy, cost and service."""
     from consigna_host.demand import DemandOptions, read_demand
     from consigna_host.period import choose_period
-    from consigna_host.scenario_file import load_scenario
+    from consigna_host.scenario_file import load_scenario, unreported_power
     from consigna_host.simulation import run_closed_loop, run_simulation
     from consigna_host.station import load_station
     from consigna_sim.dynamic.scenario import Scenario
@@ -49,7 +49,9 @@ def simulate(
     tariff_files = source.station.tariff.origin.files if source.station.tariff else ()
     refuse_overlap([station, demand, scenario, *tariff_files], [report, csv])
     demand_flags["timezone"] = demand_flags["timezone"] or source.timezone
-    conditions = load_scenario(scenario, source) if scenario else Scenario() if dynamic else None
+    conditions = load_scenario(scenario, source) if scenario else None
+    if dynamic and not conditions:
+        conditions = Scenario(unreported_power=unreported_power(source))
     record = read_demand(demand, DemandOptions(**demand_flags))
     record = choose_period(record, start, hours, slow=conditions is not None)
     tell("note", record.notes)

@@ -149,7 +149,9 @@ class _Reader:
         given = EventTable(
             **table.model_dump(exclude={"pump"}), at_s=0.0, pump=1 if any_drive else table.pump
         )
-        event = read_event(self._file, key, given, len(self._subject.station.pumps))
+        event = read_event(
+            self._file, key, given, len(self._subject.station.pumps), self._source.units.head_si
+        )
         return replace(event, pump=ANY_DRIVE) if any_drive else event
 
     def _expect(self, key: Key, table: ExpectTable | None) -> Expect | None:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from consigna.control.config import MAX_PUMPS, MAX_STAGES
 from consigna_host.scenario_file import EventKind, ScenarioTable
+from consigna_host.station.schema import Level
 from consigna_host.toml_types import Amount, Positive, Table, Word
 from consigna_host.wiring.schema import OneOrMore
 
@@ -34,7 +35,7 @@ class BeginTable(Table):
     for_s: Positive | None = None
     pump: NumberOrWords = None
     fault: Annotated[Literal["broken", "frozen", "zero"], Word] | None = None
-    size: Annotated[float, Field(ge=0, le=100)] | None = None
+    size: Level | None = None
 
 
 class StepTable(Table):

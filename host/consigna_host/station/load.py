@@ -14,6 +14,7 @@ from consigna_host.station.losses import read_losses
 from consigna_host.station.pipework import Junctions, header_level, read_pipe, read_suction, with_tank
 from consigna_host.station.schema import FORMAT, PumpTable, SetpointTable, StationTable
 from consigna_host.station.staging import read_staging
+from consigna_host.station.suction_sensor import read_suction_sensor
 from consigna_host.tariff import read_tariff
 from consigna_host.toml_file import Key, TomlFile
 from consigna_host.units import Units
@@ -120,7 +121,7 @@ def read_station(
         switch_gap=control.switch_gap * units.head_si if control.switch_gap else Station.switch_gap,
         tariff=read_tariff(file, table.tariff, table.timezone) if table.tariff else None,
         network=network,
-        settings=read_settings(table, units),
+        settings=read_settings(table, units) | read_suction_sensor(file, table, units),
         header_level=datum * units.head_si,
         site=Site(table.site.altitude_m, table.site.water_c),
     )
@@ -165,6 +166,12 @@ def _group(
         raise file.error(
             (*key, "manual_speed"), "takes a variable pump, and lies from speed_min to speed_max"
         )
+    if table.regulation_ramp_s and not variable:
+        raise file.error((*key, "regulation_ramp_s"), "takes a variable pump")
+    if table.stop_ramp_s and not (variable or table.start == "soft"):
+        raise file.error(
+            (*key, "stop_ramp_s"), 'takes a variable pump, or start = "soft": a contactor only lets go'
+        )
     head = curves.head(key, table)
     has_efficiency = needs_efficiency or table.efficiency or table.efficiency_points
     return PumpGroup(
@@ -181,6 +188,9 @@ def _group(
         soft_start=table.start == "soft",
         manual_speed=table.manual_speed,
         ramp_s=table.ramp_s,
+        start_ramp_s=table.start_ramp_s,
+        stop_ramp_s=table.stop_ramp_s,
+        regulation_ramp_s=table.regulation_ramp_s,
         min_run_s=table.min_run_s,
         min_rest_s=table.min_rest_s,
         starts_per_hour=table.starts_per_hour,

@@ -34,9 +34,14 @@ class HeadSensorTable(SensorTable, HeadWiring):
     pass
 
 
+class SuctionSensorTable(SensorTable, HeadWiring):
+    pass
+
+
 class SensorsTable(Table):
     flow: FlowSensorTable = FlowSensorTable()
     head: HeadSensorTable = HeadSensorTable()
+    suction: SuctionSensorTable | None = None
 
 
 class LoopTable(Table):
@@ -86,3 +91,6 @@ class ProtectionTable(Table):
     wear: Fraction | None = None
     retries: Annotated[int, Field(ge=0, le=100)] | None = None
     safe_pumps: Annotated[int, Field(ge=0, le=MAX_PUMPS)] | None = None
+    dry_power: Annotated[float, Field(ge=0, le=0.6)] | None = None
+    suction_min: Number | None = None
+    suction_stop: Number | None = None

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from consigna.control.config import MODE_NONE, Config
-from consigna.control.regulator import HEAD_MARGIN
+from consigna.control.target import HEAD_MARGIN
 from consigna_host.station.loop_schema import NetworkTable
 from consigna_host.station.schema import StationTable
+from consigna_host.station.suction_sensor import SUCTION_KEYS, check_suction
 from consigna_host.surge.profile import check_station_profile
 from consigna_host.toml_file import Key, TomlFile
 from consigna_host.units import Units
@@ -30,7 +31,7 @@ def read_network(table: NetworkTable, units: Units, base: Network | None = None)
 
 def read_settings(table: StationTable, units: Units) -> Settings:
     settings = {
-        name: _in_si(getattr(table, name).model_dump(exclude_none=True), units)
+        name: _in_si(getattr(table, name).model_dump(exclude_none=True, exclude=set(SUCTION_KEYS)), units)
         for name in ("loop", "duty", "sleep", "fill", "protection")
     }
     settings["sensor"] = {}
@@ -50,6 +51,7 @@ def read_settings(table: StationTable, units: Units) -> Settings:
 def check_settings(file: TomlFile, station: Station, config: Config, units: Units) -> None:
     """Refuse what would keep the station from its setpoint, or put a protection out of its sensor's reach."""
     check_station_profile(file.path, station)
+    check_suction(file, station, config, units)
     limits = config.protection
     flow, head = units.show_flow, units.show_head
     idle_head = station.target.head(0.0)

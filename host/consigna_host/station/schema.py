@@ -24,6 +24,7 @@ FORMAT = 1
 Efficiency = Annotated[float, Field(ge=0.05, le=1)]
 HeadTerms = Annotated[list[Number], Field(min_length=3, max_length=RESIDUAL_TERMS)]
 HeadDegree = Annotated[int, Field(ge=2, le=RESIDUAL_TERMS - 1)]
+RampSeconds = Annotated[float, Field(ge=0.1, le=600)]
 Level = Annotated[float, Field(ge=-30_000, le=30_000)]
 
 
@@ -87,7 +88,7 @@ class PumpTable(Table):
     motor_kw: Positive | None = None
     standby: Annotated[int, Field(ge=0, le=MAX_PUMPS)] = 0
     start: Annotated[Literal["direct", "soft"], Word] = "direct"
-    ramp_s: Annotated[float, Field(ge=0.1, le=600)] | None = None
+    ramp_s: RampSeconds | None = None
     min_run_s: WholeSeconds = 60
     min_rest_s: WholeSeconds | None = None
     starts_per_hour: Annotated[int, Field(ge=1, le=MAX_STARTS_PER_HOUR)] | None = None
@@ -100,6 +101,9 @@ class PumpTable(Table):
     inlet_level: Level | None = None
     npsh_points: Points | None = None
     wiring: PumpWiring = PumpWiring()
+    start_ramp_s: RampSeconds | None = None
+    stop_ramp_s: RampSeconds | None = None
+    regulation_ramp_s: RampSeconds | None = None
 
 
 class LossesTable(PumpLossesTable):

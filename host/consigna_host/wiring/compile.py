@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from consigna.control.fields import ConfigError
-from consigna.control.regulator import HEAD_MARGIN
+from consigna.control.target import HEAD_MARGIN
 from consigna.modbus.rtu import MAX_UNIT, character_us, silence_us
 from consigna.station.counters import POWER_TERMS
 from consigna.station.station import Station as BoardStation
+from consigna.station.wiring import SENSORS
 from consigna_host.errors import InputError
 from consigna_host.station.schema import StationTable
 from consigna_host.toml_file import Key, TomlFile
@@ -65,12 +66,14 @@ class WiringCompiler:
     def is_given(self) -> bool:
         """Whether the file says anything about wiring."""
         table = self._table
-        sensors = (table.sensor.flow.model_fields_set | table.sensor.head.model_fields_set) - {
-            "fitted",
-            "range",
-        }
+        given = [getattr(table.sensor, name) for name in SENSORS]
+        sensors = {key for sensor in given if sensor for key in sensor.model_fields_set} - {"fitted", "range"}
         tables = table.model_fields_set & {"board", "bus", "scada", "profile"}
         return bool(sensors or tables or any("wiring" in pump.model_fields_set for pump in table.pump))
+
+    @property
+    def names_drives(self) -> bool:
+        return any(pump.wiring.drive for pump in self._table.pump)
 
     def pumps_that_report_power(self) -> set[int]:
         """Counted from zero. The board estimates the power of the others from their curves."""
@@ -107,7 +110,7 @@ class WiringCompiler:
             "head_unit": self._units.head,
             "power": [{"kw": self._power_terms(group)} for group in self._station.groups],
         }
-        unstated = self._sensors(plan, values["sensor"], wiring)
+        unstated = self._sensors(plan, values, wiring)
         if table.scada:
             wiring["scada"] = self._line(plan, "scada", table.scada) | self._scada(table.scada, values)
         starters = StarterCompiler(file, table, plan).compile(self._station)
@@ -139,7 +142,7 @@ class WiringCompiler:
             )
 
     def _sensors(
-        self, plan: PinPlan, spans: dict[str, float], wiring: dict[str, Any]
+        self, plan: PinPlan, values: dict[str, Any], wiring: dict[str, Any]
     ) -> list[tuple[Key, str]]:
         compiler, tables, units = (
             SensorCompiler(self.file, plan, self._units),
@@ -147,6 +150,9 @@ class WiringCompiler:
             self._units,
         )
         unstated: list[tuple[Key, str]] = []
+        spans = values["sensor"]
+        if tables.suction and (suction := values.get("suction")):
+            wiring["suction"] = compiler.suction(tables.suction, suction["bottom"], suction["span"])
         if spans["head_span"]:
             lowest = self._station.target.extremes(0.0, self._station.flow_max)[0]
             wiring["head"] = compiler.head(tables.head, spans["head_span"], lowest)
@@ -157,7 +163,7 @@ class WiringCompiler:
             wiring["flow"] = compiler.flow(tables.flow, spans["flow_span"])
             if tables.flow.range is None and tables.flow.input in ("adc", "ads1115"):
                 unstated.append((("sensor", "flow", "range"), units.show_flow(spans["flow_span"])))
-        if any(wiring.get(name, {}).get("source") == "ads1115" for name in ("flow", "head")):
+        if any(wiring.get(name, {}).get("source") == "ads1115" for name in SENSORS):
             board = self._table.board
             sda = plan.take(("board", "sda_pin"), board.sda_pin, "output", "the ADS1115's SDA", "sda")
             scl = plan.take(("board", "scl_pin"), board.scl_pin, "output", "the ADS1115's SCL", "scl")

@@ -16,6 +16,8 @@ LEAST_PULSES_HZ = 5.0
 _SLOWEST_PULSES_HZ = 10 / 60  # a minute without one reads as no flow, which is then a tenth of the range
 _COARSE = 0.2  # of the input's range
 
+_BY_CHANNEL = ("head", "flow", "suction")  # of an ADS1115, unless the file says otherwise
+
 _ANALOG = {"signal", "shunt_ohm", "divider", "range_low"}
 _KEYS_OF = {
     "adc": {"pin", *_ANALOG},
@@ -39,6 +41,9 @@ class SensorCompiler:
             key = "range_low" if table.range_low > 0 else "offset"
             raise self._file.error(("sensor", "head", key), f"{cause} {show(lowest_setpoint)}")
         return self._common("head", table) | self._analog("head", table, bottom, span)
+
+    def suction(self, table: HeadWiring, bottom: float, span: float) -> dict[str, Any]:
+        return self._common("suction", table) | self._analog("suction", table, bottom, bottom + span)
 
     def flow(self, table: FlowWiring, span: float) -> dict[str, Any]:
         common = self._common("flow", table)
@@ -99,7 +104,7 @@ class SensorCompiler:
     def _analog_input(self, key: Key, name: str, table: HeadWiring | FlowWiring) -> dict[str, int]:
         if table.input == "adc":
             return {"pin": self._plan.take((*key, "pin"), table.pin, "adc", f"the {name} sensor", name)}
-        channel = int(name == "flow") if table.channel is None else table.channel
+        channel = _BY_CHANNEL.index(name) if table.channel is None else table.channel
         if channel in self._channels:
             raise self._file.error((*key, "channel"), f"the other sensor is on channel {channel}")
         self._channels.add(channel)

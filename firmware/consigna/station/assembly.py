@@ -1,0 +1,146 @@
+"""Reading the wiring, and building what it names. A board unloads this once it has started."""
+
+from consigna.control.config import MAX_PUMPS, Config
+from consigna.control.fields import Fields, require
+from consigna.drives.bus import Bus
+from consigna.drives.drive import Drive
+from consigna.drives.profile import load_profiles
+from consigna.modbus.master import Master
+from consigna.modbus.rtu import MAX_UNIT
+from consigna.station.remote import Remote
+from consigna.station.wiring import MAX_PIN, SENSORS, STATION_INPUTS, Line, Signal, Wiring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from consigna.drives.meter import Meter
+    from consigna.station.contactor import Contactor
+
+MODELS = ("pico", "esp32")
+PARITIES = ("even", "odd", "none")
+MAX_SIGNALS = 30  # they are the bits of one small integer
+PUMP_INPUTS = ("feedback", "fault", "hand", "auto")
+OUTPUTS = ("contactor", "alarm", "led")
+SOURCES = ("adc", "ads1115", "pulse", "modbus")
+
+
+def read_name(values: object) -> str:
+    return Fields(values, "config").text("name")
+
+
+def read_wiring(values: object, config: Config) -> Wiring:
+    """Raises `ConfigError`, as `Config` does."""
+    wiring, count = Wiring(), config.pump_count
+    wiring.fields = fields = Fields(values, "config").table("board")
+    wiring.model = fields.choice("model", MODELS)
+    wiring.test = fields.flag("test")
+    wiring.units = [fields.text("flow_unit"), fields.text("head_unit")]
+    roles = STATION_INPUTS + PUMP_INPUTS
+    wiring.inputs = [_signal(signal, roles, count) for signal in fields.tables("inputs", MAX_SIGNALS, 0)]
+    wiring.outputs = [_signal(signal, OUTPUTS, count) for signal in fields.tables("outputs", MAX_SIGNALS, 0)]
+    drives = fields.tables("drives", MAX_PUMPS, 0)
+    _check_uses(wiring, drives, count)
+
+    wiring.sensors = {}
+    for name, span in zip(SENSORS, (config.flow_span, config.head_span, config.suction.span)):
+        if span:
+            table = fields.table(name)
+            wiring.sensors[name] = (
+                table,
+                table.choice("source", SOURCES if name == "flow" else SOURCES[:2]),
+                span,
+            )
+    wiring.flow_source = wiring.sensors["flow"][1] if config.flow_span else ""
+    wiring.bus = _line(fields.table("bus")) if drives or wiring.flow_source == "modbus" else None
+    wiring.scada = _line(fields.table("scada")) if fields.has("scada") else None
+    return wiring
+
+
+def make_remote(wiring: Wiring) -> Remote:
+    if not wiring.scada:
+        return Remote(False, 0)
+    scada = wiring.fields.table("scada")
+    return Remote(scada.flag("writes"), scada.whole("offset_limit_cm", 0, 30_000))
+
+
+def make_drives(config: Config, wiring: Wiring) -> "dict[int, Drive]":
+    profiles = load_profiles(wiring.fields.tables("profiles", MAX_PUMPS, 0))
+    drives = {}
+    for fields in wiring.fields.tables("drives", MAX_PUMPS, 0):
+        number = fields.whole("pump", 0, config.pump_count - 1)
+        drives[number] = Drive(
+            fields.whole("unit", 1, MAX_UNIT),
+            profiles[fields.whole("profile", 0, len(profiles) - 1)],
+            fields.number("rated_hz", 0.1, 600.0),
+            fields.number("max_hz", 1.0, 600.0),
+            config.pump_groups[number].ramp_s,
+            config.protection.retries,
+        )
+    return drives
+
+
+def make_contactors(config: Config, wiring: Wiring) -> "dict[int, Contactor]":
+    """By the index of their outputs."""
+    watched = [signal.pump for signal in wiring.inputs if signal.role == "feedback"]
+    contactors = {}
+    for index, signal in enumerate(wiring.outputs):
+        if signal.role == "contactor":
+            from consigna.station.contactor import Contactor  # only a station that has one pays the heap
+
+            group = config.pump_groups[signal.pump]
+            ramp_s = max(group.ramp_s, group.stop_ramp_s if group.soft else 0.0)
+            contactors[index] = Contactor(signal.pump in watched, config.protection.retries, ramp_s)
+    return contactors
+
+
+def make_meter(wiring: Wiring) -> "Meter | None":
+    if wiring.flow_source != "modbus":
+        return None
+    from consigna.drives.meter import Meter
+
+    return Meter(wiring.sensors["flow"][0])
+
+
+def make_bus(wiring: Wiring, drives: "dict[int, Drive]", meter: "Meter | None") -> "Bus | None":
+    if not wiring.bus:
+        return None
+    line = wiring.fields.table("bus")
+    master = Master(wiring.bus.baud, line.whole("timeout_ms", 10, 2000), line.whole("gap_ms", 0, 200))
+    return Bus(master, [drives[number].link for number in sorted(drives)], None if wiring.test else meter)
+
+
+def output_bits(wiring: Wiring, role: str) -> int:
+    return sum([1 << index for index, signal in enumerate(wiring.outputs) if signal.role == role])
+
+
+def _check_uses(wiring: Wiring, drives: "list[Fields]", pump_count: int) -> None:
+    pins = [signal.pin for signal in wiring.inputs + wiring.outputs]
+    require(len(set(pins)) == len(pins), "config.board", "a pin is used twice")
+    switched = [signal.pump for signal in wiring.outputs if signal.role == "contactor"]
+    driven = [drive.whole("pump", 0, pump_count - 1) for drive in drives]
+    require(
+        sorted(switched + driven) == list(range(pump_count)), "config.board", "each pump needs one starter"
+    )
+    units = [drive.whole("unit", 1, MAX_UNIT) for drive in drives]
+    require(len(set(units)) == len(units), "config.board.drives", "a unit is used twice")
+
+
+def _signal(fields: Fields, roles: "tuple[str, ...]", pump_count: int) -> Signal:
+    signal = Signal()
+    signal.role = fields.choice("role", roles)
+    of_pump = signal.role in PUMP_INPUTS or signal.role == "contactor"
+    signal.pump = fields.whole("pump", 0, pump_count - 1) if of_pump else -1
+    signal.pin = fields.whole("pin", 0, MAX_PIN)
+    signal.level = fields.whole("level", 0, 1)
+    return signal
+
+
+def _line(fields: Fields) -> Line:
+    line = Line()
+    line.uart = fields.whole("uart", 0, 2)
+    line.baud = fields.whole("baud", 1200, 115200)
+    line.parity = fields.choice("parity", PARITIES)
+    line.stop_bits = fields.whole("stop_bits", 1, 2)
+    line.tx_pin = fields.whole("tx_pin", 0, MAX_PIN)
+    line.rx_pin = fields.whole("rx_pin", 0, MAX_PIN)
+    line.direction_pin = fields.whole("direction_pin", 0, MAX_PIN) if fields.has("direction_pin") else -1
+    return line
