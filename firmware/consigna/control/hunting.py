@@ -13,6 +13,7 @@ SWING = 0.03  # of the setpoint, either side of the mean head
 VIOLENT = 0.15
 SWINGS = 6
 MOST_SLOWING = 16.0
+_MOST_STORED = 64.0  # older firmware learnt up to this, and its records are taken whole
 _SLOWER = 4.0
 _STEADY_BEAT = 0.15
 _SAME_BEAT = 0.06
@@ -38,7 +39,7 @@ class Hunting:
         self.detected = False
 
     def slow_to(self, slowing: float) -> None:
-        self.slowing = within(slowing, 1.0, MOST_SLOWING)
+        self.slowing = within(slowing, 1.0, _MOST_STORED)
 
     def update(self, step_s: float, head: float, setpoint: float) -> None:
         self._mean = lag(self._mean, head, step_s, _MEAN_S)
@@ -64,5 +65,6 @@ class Hunting:
         self._violent = False
         if self._swings >= SWINGS:
             self.detected = abs(beat_s - self._slowed_beat_s) > _SAME_BEAT * beat_s
-            self.slow_to(self.slowing * _SLOWER if self.detected else self.slowing / _SLOWER)
+            slower = max(self.slowing, min(MOST_SLOWING, self.slowing * _SLOWER))
+            self.slow_to(slower if self.detected else self.slowing / _SLOWER)
             self._swings, self._slowed_beat_s = 0, beat_s
