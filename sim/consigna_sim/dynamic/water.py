@@ -40,7 +40,6 @@ class Water:
         self._air = storage.air_m4
         self._burst_unit = station.flow_max / sqrt(station.peak_head)
         self._peak_head, self._last_level = station.peak_head, pumps[-1].suction_level
-        self._leaking = 0.0
         self.leak = 0.0  # back through one shut check valve, at the highest setpoint
         self.suction_rise = 0.0  # above each pump's own level
         self.burst = 0.0  # in multiples of flow_max at the highest setpoint
@@ -53,8 +52,6 @@ class Water:
     def advance(self, step_s: float, demand: float, speeds: Sequence[float]) -> None:
         """`demand` is what consumers draw when the head is on the setpoint curve."""
         fixed, orifice = self._openings(demand, self._need.head(demand))
-        if self.leak:
-            self._leak_back(speeds)
 
         def inflow(head: float) -> tuple[float, float]:
             pumped, pumped_slope = self._pumped(speeds, head)
@@ -88,18 +85,25 @@ class Water:
         orifice = demand * self._dependent / sqrt(need if need > self._least_need else self._least_need)
         return demand * (1 - self._dependent), orifice + self.burst * self._burst_unit
 
-    def _leak_back(self, speeds: Sequence[float]) -> None:
+    def _leak_back(self, speeds: Sequence[float], head: float) -> tuple[float, float]:
         """Through the last pump's check valve, while that pump cannot open it."""
         opens_at = self._last_level + self.suction_rise + self._curves[-1][0] * speeds[-1] ** 2
-        self._leaking = self.leak * sqrt(max(0.0, self.head - max(0.0, opens_at)) / self._peak_head)
+        across = head - max(0.0, opens_at)
+        if across <= 0:
+            return 0.0, 0.0
+        least = _VALVE_OPENING * self._peak_head  # a root's slope has no bound at zero
+        per_metre = self.leak / sqrt(max(across, least) * self._peak_head)
+        return per_metre * across, per_metre / 2 if across > least else per_metre
 
     def _pumped(self, speeds: Sequence[float], head: float) -> tuple[float, float]:
+        """Less what leaks back."""
+        leak, leak_slope = self._leak_back(speeds, head) if self.leak else (0.0, 0.0)
         head -= self.suction_rise
         if self._manifold:
             turning = [0.0] * len(speeds) if self.dry else speeds
             self._balance = balance = self._manifold.at_head(head, turning, self._balance, _PIPED_TOLERANCE)
             self.pump_flows[:] = balance.flows
-            return balance.flow - self._leaking, -balance.conductance
+            return balance.flow - leak, -balance.conductance - leak_slope
         total = total_slope = flow = slope = last_speed = 0.0
         last_curve = None
         for number, curve in enumerate(self._curves):
@@ -113,7 +117,7 @@ class Water:
             self.pump_flows[number] = flow
             total += flow
             total_slope += slope
-        return total - self._leaking, total_slope
+        return total - leak, total_slope - leak_slope
 
     def _drawn(self, fixed: float, orifice: float, head: float) -> tuple[float, float]:
         if head < self._service_head:

@@ -56,7 +56,6 @@ class ElasticWater(Water):
             heads[:], self._started = self.head, True
         forward, backward = advance_interior(heads, flows, impedance, self._reach_resistance)
         from_far_end, from_pumps = float(backward[0]), float(forward[-1])
-        self._leak_back(speeds)
 
         def at_pumps(head: float) -> tuple[float, float]:
             pumped, slope = self._pumped(speeds, head)
