@@ -111,6 +111,8 @@ class Ledger:
             given = steps.pump_flow[rows] @ levels  # by water that stands above the header, or taken if below
             # Water that a vessel gives, or that is drawn short of head, is no credit to the pumps.
             pumped, head = steps.pump_flow[rows].sum(axis=1), steps.head[rows]
+            if steps.suction_rise is not None:
+                given += pumped * steps.suction_rise[rows]
             needed = np.minimum(steps.needed_head[rows], head)
             part = Totals(
                 pump_starts=started[rows][start_s[rows] >= month_start_s].sum(axis=0, dtype=float),

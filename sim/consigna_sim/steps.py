@@ -37,6 +37,7 @@ class Steps:
     setpoint: Floats | None = None  # what the station should hold at the true flow
     state: NDArray[np.int64] | None = None
     alarms: NDArray[np.int64] | None = None
+    suction_rise: Floats | None = None  # above each pump's own level
 
     def __len__(self) -> int:
         return len(self.flow)

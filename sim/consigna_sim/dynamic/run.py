@@ -1,6 +1,7 @@
 """Stepping the Controller and the dynamic plant together."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from math import ceil
 from typing import Any, Protocol
 
@@ -50,7 +51,8 @@ def run_dynamic(
         times_s = STEP_S * np.arange(first, min(first + BATCH, count), dtype=np.float64)
         table = loop.run(times_s, profile.flows(times_s + STEP_S / 2))
         duration_s = np.minimum(STEP_S, profile.length_s - times_s)
-        yield steps_of(station, loop.plant.pumps, table, *profile.stamps(times_s), duration_s)
+        steps = steps_of(station, loop.plant.pumps, table[:, :-1], *profile.stamps(times_s), duration_s)
+        yield replace(steps, suction_rise=table[:, -1])
 
 
 def steps_of(
@@ -99,6 +101,7 @@ class _Loop:
         self._unpowered = Commands(len(station.pumps))
 
     def run(self, times_s: Floats, demands: Floats) -> Floats:
+        """The columns of `steps_of`, and then the suction's rise."""
         plant, motors, water = self.plant, self._motors, self.plant.water
         rows: list[float] = []
         for time_s, demand in zip(times_s.tolist(), demands.tolist(), strict=True):
@@ -113,6 +116,7 @@ class _Loop:
             rows += motors.speeds
             rows += water.pump_flows
             rows += motors.powered
+            rows.append(water.suction_rise)
             motors.advance(commands.run, commands.speed)
         return np.array(rows).reshape(len(times_s), -1)
 
