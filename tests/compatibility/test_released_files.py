@@ -2,10 +2,12 @@
 
 import pytest
 
+from consigna.station.station import Station
 from consigna_hil.subject import Subject
 from consigna_host.rig.scenario_reader import load_rig_scenario
 from consigna_host.scenario_file import load_scenario
 from consigna_host.station.load import load_hydraulics, load_station
+from tests.compatibility.panel import run_on_steady_readings
 from tests.compatibility.released import RELEASED, read_sealed
 
 
@@ -50,3 +52,15 @@ def test_a_released_rig_scenario_loads_with_its_times():
     scenario = load_rig_scenario(RELEASED / "drive-trip.toml", source, subject)
     # 10 + 2 · 120 + 60 + 300, and 120 + 60 + 1200
     assert [(step.within_s, step.hold_s) for step in scenario.steps] == [(3, 2), (610, 5), (1380, 10)]
+
+
+def test_drives_that_were_set_to_a_long_ramp_s_are_not_taken_for_faulty(tmp_path):
+    """The release had `ramp_s` set in the drives, however long it was."""
+    text = (
+        (RELEASED / "wired.toml").read_text(encoding="utf-8").replace("count = 2", "count = 2\nramp_s = 60")
+    )
+    (tmp_path / "slow.toml").write_text(text, encoding="utf-8")
+    station = Station(load_station(tmp_path / "slow.toml").board_config().values)
+    pressed = 1 << [signal.role for signal in station.wiring.inputs].index("emergency_stop")
+    run_on_steady_readings(station, ramp_s=60.0, inputs=lambda second: pressed * (second >= 100))
+    assert [text for _, text in station.log.entries] == ["emergency_stop"]

@@ -67,12 +67,13 @@ def make_drives(config: Config, wiring: Wiring) -> "dict[int, Drive]":
     drives = {}
     for fields in wiring.fields.tables("drives", MAX_PUMPS, 0):
         number = fields.whole("pump", 0, config.pump_count - 1)
+        group = config.pump_groups[number]
         drives[number] = Drive(
             fields.whole("unit", 1, MAX_UNIT),
             profiles[fields.whole("profile", 0, len(profiles) - 1)],
             fields.number("rated_hz", 0.1, 600.0),
             fields.number("max_hz", 1.0, 600.0),
-            config.pump_groups[number].ramp_s,
+            max(group.ramp_s, group.stop_ramp_s),  # a long `ramp_s` may have been set in the drive
             config.protection.retries,
         )
     return drives
