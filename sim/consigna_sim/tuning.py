@@ -93,7 +93,7 @@ def settings_for(station: Station, flow_limit: float) -> Settings:
 
 
 def _suction(station: Station, given: dict[str, float]) -> dict[str, float]:
-    """A booster backs off at a quarter of its supply's head, and stops at a tenth. Other stations need telling."""
+    """A booster backs off at a quarter of its supply's head, and stops at a tenth. Others need telling."""
     level = station.groups[0].suction_level
     values = {"level": level} | given
     if level > 0:
@@ -106,8 +106,8 @@ def _suction(station: Station, given: dict[str, float]) -> dict[str, float]:
 def integral_s(station: Station, counts: Counts) -> float:
     """A stage's head follows its pumps' speed with a lag: the network's compliance over the pumps' dQ/dH.
 
-    It is longest at the top of the stage, where the curves are steepest. The loop's proportional gain shortens
-    it, and that includes the flow asked for to pack the store. A quicker integral would overshoot.
+    It is longest at the top of the stage, where the curves are steepest. The loop's proportional gain
+    shortens it, and that includes the flow asked for to pack the store. A quicker integral would overshoot.
     """
     given = station.settings.get("loop", {}).get("integral_s")
     head = station.target.head(capacity(station, counts, station.target))

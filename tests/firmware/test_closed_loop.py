@@ -140,9 +140,9 @@ class TestSequence:
         assert run.worst_pct(1040) < 12
         assert not run.alarms
 
-    def test_a_trickle_cycles_within_the_band_and_raises_no_alarm(self):
+    def test_a_trickle_is_served_within_the_band_and_raises_no_alarm(self):
         run = Run(TF, [0.004], 3000)
-        assert run.states.count("asleep") > 4
+        assert len(run.starts_s) <= 3  # a short sleep shows that the demand is real
         assert np.nanmin(run.error_pct) > -5
         assert not run.alarms
 

@@ -46,18 +46,15 @@ def desk():
     [
         ("over_pressure", {"head": 99.5}, {"head": 100.5}, 5),
         ("burst", {"flow": 0.0795, "head": 60.0}, {"flow": 0.0805, "head": 60.0}, 90),
-        ("dead_head", {"flow": 0.0011, "head": 31.6}, {"flow": 0.0009, "head": 31.6}, 120),
         # A fifth of the shut-off head of 104.98 m is 20.996 m.
         ("end_of_curve", {"flow": 0.075, "head": 21.2}, {"flow": 0.075, "head": 20.8}, 90),
-        # Seven tenths of the setpoint at no flow is 22.09 m.
-        ("dry_run", {"flow": 0.0, "head": 22.3}, {"flow": 0.0, "head": 21.9}, 45),
-        ("dry_run", {"flow": 0.0021, "head": 21.5}, {"flow": 0.0019, "head": 21.5}, 45),
+        # Nine tenths of the setpoint at no flow is 28.4 m, and 1.5 % of the meter's range is 1.5 l/s.
+        ("dry_run", {"flow": 0.0, "head": 28.6}, {"flow": 0.0, "head": 28.2}, 45),
+        ("dry_run", {"flow": 0.0016, "head": 21.5}, {"flow": 0.0014, "head": 21.5}, 45),
     ],
 )
 def test_a_protection_stops_the_pumps_just_past_its_limit_and_not_just_short(alarm, short, past, seconds):
-    # A large flow that vanishes under a steady head is a failed meter, not a shut network.
-    before = 0.003 if alarm == "dead_head" else 0.030
-    safe, unsafe = Desk(STATION, before), Desk(STATION, before)
+    safe, unsafe = Desk(STATION, 0.030), Desk(STATION, 0.030)
     for desk, readings in ((safe, short), (unsafe, past)):
         for _ in range(seconds):
             if alarm in desk.hold(1, **readings):
@@ -66,6 +63,12 @@ def test_a_protection_stops_the_pumps_just_past_its_limit_and_not_just_short(ala
     assert safe.pumping
     assert alarm in unsafe.seen
     assert not unsafe.pumping
+
+
+def test_pumps_that_may_not_sleep_are_stopped_against_a_shut_network_and_not_against_a_trickle():
+    shut, trickle = (Run(STATION, [share], 400) for share in (0.0, 0.02))
+    assert (set(shut.alarms), shut.running[-1].any()) == ({"dead_head"}, False)
+    assert (trickle.alarms, trickle.running[-1].any()) == ([], True)
 
 
 def test_a_high_flow_that_keeps_its_head_is_no_burst():
@@ -81,7 +84,7 @@ def test_a_high_flow_that_keeps_its_head_is_no_burst():
         ("burst", {"flow": 0.085, "head": 90.0}, {"head": 60.0}, 30),
         ("dead_head", {}, {"no_flow": True}, 60),
         ("end_of_curve", {"flow": 0.075, "head": 40.0}, {"head": 15.0}, 20),
-        ("low_pressure", {}, {"head": 0.85 * setpoint(30)}, 60),
+        ("low_pressure", {"head": 0.901 * setpoint(30)}, {"head": 0.85 * setpoint(30)}, 60),
         ("flow_sensor", {}, {"flow": nan}, 1),
         ("head_sensor", {}, {"head": inf}, 1),
     ],
@@ -204,8 +207,8 @@ class TestInThePlant:
 
     def test_a_dry_well_is_found_without_a_meter(self, station):
         run = Run(tuned(station, sensor={"flow_span": 0.0}), [0.5], 150, Event("dry_run", 10))
-        assert "end_of_curve" in run.alarms
-        assert not run.running[span(80)].any()
+        assert run.alarms == ["dry_run"]
+        assert not run.running[span(30)].any()
 
     def test_clean_sensors_on_a_still_station_are_not_taken_for_frozen(self, station):
         assert not Run(station, [0.3, 0.3, 0.7, 0.0, 0.0, 0.3], 300, noise=0.0).alarms

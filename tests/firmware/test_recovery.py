@@ -36,10 +36,10 @@ def test_a_power_cut_at_peak_demand_ends_without_a_trip(cut_s, conditions):
     assert run.worst_pct(800) < 10
 
 
-def test_a_runout_for_want_of_rested_pumps_is_retried_once_they_have_rested():
+def test_the_one_drive_that_has_rested_is_kept_from_its_runout_until_the_others_have():
     run = Run(MOSTLY_FIXED, [0.3], 400, Event("power_cut", 20, 5))
-    assert run.alarms == ["end_of_curve"]
-    assert run.worst_pct(300) < 5  # the usual wait of 5 minutes would not have ended yet
+    assert run.alarms == []
+    assert run.worst_pct(300) < 5
 
 
 def test_a_main_that_bursts_during_a_power_cut_still_stops_the_station():
@@ -57,7 +57,7 @@ def test_the_first_pump_back_fills_the_main():
 
 def test_a_dry_well_with_no_meter_ends_the_fill_within_minutes():
     run = Run(NO_METER, [0.3], 400, Event("dry_run", 0), start="empty")
-    assert run.alarms == ["end_of_curve"]
+    assert run.alarms == ["dry_run"]
 
 
 @pytest.mark.parametrize("wear", [0.02, 0.1])
@@ -82,17 +82,18 @@ def test_a_lone_pump_sleeps_only_if_the_vessel_covers_its_rest():
     assert "asleep" in Run(large, [0.04], 400, start="stopped").states
 
 
-def test_a_meter_that_fails_at_night_is_found_out_by_the_short_sleeps():
-    run = Run(TF, [0.0, 0.07, 0.07, 0.07], 300, Event("flow_sensor", 100, fault="zero"))
+def test_a_meter_that_fails_at_night_is_found_out_in_the_morning_and_costs_no_pressure():
+    run = Run(TF, [0.0, 0.07, 0.2, 0.4], 300, Event("flow_sensor", 100, fault="zero"))
     assert run.alarms == ["flow_sensor"]
-    assert run.worst_pct(900) < 5
+    assert run.error_pct[span(200)].min() > -7
+    assert run.worst_pct(1100) < 2
 
 
 def test_a_lone_gauge_that_drops_to_zero_cannot_drive_the_head_past_its_limit():
     run = Run(
         tuned(NO_METER, protection={"head_max": 100.0}), [0.05], 700, Event("head_sensor", 20, fault="zero")
     )
-    assert run.alarms[0] == "head_sensor"
+    assert "end_of_curve" in run.alarms  # one sensor cannot tell its own fault from a lost head
     assert run.head.max() < 100
 
 

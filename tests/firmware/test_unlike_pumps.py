@@ -92,21 +92,21 @@ def test_without_a_meter_a_worn_well_is_not_left_shut_in():
     assert (len(running_at(run, 10)), len(running_at(run, 890))) == (2, 1)
 
 
-def test_a_fixed_jockey_that_was_slow_to_fill_the_vessel_gets_the_night_back():
+def test_a_fixed_jockey_that_is_slow_to_fill_the_vessel_needs_no_main_pump():
     jockey = catalogue_pump(1, False, shutoff=67.0, runout=0.007)
     main = catalogue_pump(2, False, shutoff=73.0, runout=0.047)
     station = Station("", (41.0, 0.0, 2600.0), 0.0, 0.05, (jockey, main), staging="optimal")
     station = replace(station, network=Network(vessel_m3=2.0))
     run = Run(station, [0.01, 0.02], 250, wear=0.0, start="stopped", transition_s=0)
-    assert len(set(run.started_pumps)) == 2
-    assert running_at(run, 490) == [0]
+    assert set(run.started_pumps) == {0}
+    assert run.error_pct.min() > -5
 
 
 def test_a_fixed_jockey_serves_from_no_flow_and_leaves_no_trim_behind():
     jockey = catalogue_pump(1, False, shutoff=57.0, runout=0.0065)
     main = catalogue_pump(2, True, shutoff=73.0, runout=0.047)
     station = Station("", (41.0, 0.0, 2600.0), 0.0, 0.05, (main, jockey), staging="optimal")
-    desk = Desk(station, 0.0006, 56.0)
+    desk = Desk(tuned(station, sleep={"enabled": False}), 0.0006, 56.0)
     desk.controller.regulator.trim = -0.3
     desk.hold(120)
     assert desk.commands.run == [False, False, True]

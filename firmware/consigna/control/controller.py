@@ -123,6 +123,18 @@ class Controller:
         duty.accept_veto(commands)
         return commands
 
+    def shown_flow(self) -> "float | None":
+        """For operators: what passes the meter, or else the estimate."""
+        meter = self.sensing.meter
+        if meter.trusted:
+            return max(0.0, self.protections.evidence.flow - meter.zero)
+        return self.estimate.flow if self.sensing.gauge.trusted else None
+
+    def shown_head(self) -> "float | None":
+        """For operators, until the gauge's alarm is raised."""
+        works = self.sensing.gauge.transmitter.usable and not self.crosscheck.gauge.warns
+        return self.sensing.head if works else None
+
     def record(self) -> "list[int]":
         """What outlasts a power cut: latched alarms, what the loop has learnt, each pump's run and starts."""
         learnt = self.model.standing_trim, self.learning.hunting.slowing

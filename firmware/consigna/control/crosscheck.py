@@ -26,6 +26,7 @@ _FAR_MORE = 1.5
 _BALANCE_PER_SMOOTH = 2.0
 _RECENT_S, _RISING_S = 60.0, 2.0
 _TEST_FALL_S = 3.0
+_TEST_FLOOR = 0.94  # of the head that the test began at
 _SIGMAS = 4
 
 
@@ -64,7 +65,7 @@ class Crosscheck:
         self.gauge = Verdict(GAUGE_WARNS_MS)
         self._meter_doubted = False
         self._beyond_curves = NetDelay(BEYOND_CURVES_MS)
-        self._recent_flow = self._into_vessel = 0.0
+        self._recent_flow = self._into_vessel = self._tested_from = 0.0
         # All filtered alike: the meter, the head, and the pumps' flow at four points of its range.
         self._metered = self._head = self._likely = self._likely_least = self._least = self._most = 0.0
 
@@ -110,13 +111,16 @@ class Crosscheck:
             return judged
         if self._meter_doubted or self.meter.warns:
             return given + margin < self._likely_least * (_FAR_LESS if self.meter.warns else 1.0)
-        # A fall of the suction parts the curves from the meter too, but it does not lower the reading.
-        fallen = shown + margin < _FALLEN * self._recent_flow
-        switching = any(not transfer.pump.regulates for transfer in self._duty.transfers)
-        least = (
-            min(self._likely_least, self._model.flow(sensing.head, self._model.trim_range)) if fallen else 0.0
-        )
-        return fallen and not switching and given + margin < least
+        return max(0.0, given + margin) < min(self._likely_least, self._surely_pumped(shown, margin))
+
+    def _surely_pumped(self, shown: float, margin: float) -> float:
+        """A fall of the suction parts the curves from the meter too, but it does not lower the reading."""
+        model, head = self._model, self._sensing.head
+        if any(not transfer.pump.regulates for transfer in self._duty.transfers):
+            return 0.0
+        if shown + margin < _FALLEN * self._recent_flow:
+            return model.flow(head, model.trim_range)
+        return model.least_flow(head) if shown < margin else 0.0
 
     def _filter(self, step_s: float, filter_s: float, judged: bool) -> None:
         model, head = self._model, self._sensing.head
@@ -134,22 +138,21 @@ class Crosscheck:
         self._recent_flow = lag(self._recent_flow, self._metered, step_s, _RISING_S if rising else _RECENT_S)
 
     def _test_doubt(self, step_s: float) -> None:
-        """Undo what the meter has misled the setpoint into, then lower that slowly: only demand can follow."""
+        """Undo what the meter has misled the setpoint into, then lower it slowly: only demand follows."""
         target = self._target
         if self.meter.warns or not self._meter_doubted:
             target.test_head = HUGE
         elif target.test_head == HUGE:
             flow = max(0.0, min(self._recent_flow, (self._likely - self._into_vessel) / _FALLEN))
             self._estimate.restart(flow)
-            target.test_head = target.need(flow)
-        else:
-            target.test_head -= (
-                least_fall(target.test_head, self._sensing.gauge.noise) * step_s / _TEST_FALL_S
-            )
+            target.test_head = self._tested_from = target.need(flow)
+        elif target.test_head > _TEST_FLOOR * self._tested_from:
+            fall = least_fall(target.test_head, self._sensing.gauge.noise)
+            target.test_head -= fall * step_s / _TEST_FALL_S
 
     def _water_flows(self, setpoint: float, regulating: bool) -> bool:
         """The pumps hold the head. If it is low they may be dry, and if it stays high they may be shut in."""
         head, noise = self._sensing.smooth_head, self._sensing.gauge.noise
         band = least_fall(setpoint, noise)
-        followed = head < setpoint + band or not regulating
+        followed = head < max(setpoint + band, self._tested_from - band) or not regulating
         return followed and head > setpoint - 2 * band and not self._evidence.unloaded

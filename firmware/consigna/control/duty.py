@@ -71,12 +71,12 @@ class Duty(Fleet):
                 ready += 1
         return max(0, min(ready, room))
 
-    def can_spare(self, group_index: int) -> bool:
+    def can_spare(self, group_index: int, staying: int = 0) -> bool:
         """A pump is not let go unless one could be had back, with a start to spare for a fault."""
-        for pump in self.members[group_index]:
-            if pump.available and not pump.by_hand and not self.starts.cap_wait_s(pump.number, 2):
-                return True
-        return False
+        members = self.members[group_index]
+        stay = sorted([pump for pump in members if pump.staged], key=self.run_s)[:staying]
+        free = [pump for pump in members if pump.available and not pump.by_hand and pump not in stay]
+        return any(not self.starts.cap_wait_s(pump.number, 2) for pump in free)
 
     def soonest_restart_s(self) -> int:
         """If all pumps stopped now."""

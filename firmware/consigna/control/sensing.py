@@ -68,6 +68,8 @@ class Sensing:
         for channel in self._fitted:
             channel.update()
         reading = self.gauge.value
+        if not self.smooth_head:  # at power-up, or a full main would pass for an empty one
+            self.head = self.smooth_head = reading
         self.head = lag(self.head, reading, step_s, self.quick_s)
         self.smooth_head = lag(self.smooth_head, reading, step_s, self.smooth_s)
         self.head_slope = (reading - self.smooth_head) / self.smooth_s

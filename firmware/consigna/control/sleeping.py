@@ -111,7 +111,7 @@ class Sleeping:
         return sensing.gauge.trusted and sensing.smooth_head > least and bool(self._duty.engaged)
 
     def _meter_shows_idle(self) -> bool:
-        """A mere trickle; or less than the sleep flow, which the store can give until a pump delivers again."""
+        """A mere trickle; or less than the sleep flow, which the store can give until a pump is back."""
         flow, model = self._estimate.demand, self._model
         if not self._sensing.meter.trusted or flow >= self._sleep.flow:
             return False

@@ -31,7 +31,7 @@ FAST_MS = 500
 SPARE_MS = 1000
 KEEP_S = 300
 _FAR_ABOVE = 0.1
-_LOOK_AHEAD_LIMIT = 0.1  # of the flow
+_LOOK_AHEAD_LIMIT = 0.2  # of the flow
 _FALL_AHEAD_S = 5.0
 _TRIAL_SHARE = 0.6  # of what the other pumps can give
 
@@ -61,8 +61,9 @@ class Staging:
 
             self._switches = pressure_switches.PressureSwitches(config)
         self._hysteresis = max(config.hysteresis, LEAST_HYSTERESIS)
-        # A pump called for now delivers only after the delay and its ramp.
-        self._look_ahead_s = config.loop.stage_up_ms / 1000 + max([group.ramp_s for group in config.groups])
+        # A pump called for now delivers only after the delay, its ramp, and half its transfer.
+        ramp_s = max([group.ramp_s for group in config.groups])
+        self._look_ahead_s = config.loop.stage_up_ms / 1000 + ramp_s + config.loop.transfer_s / 2
         self.counts = [0] * len(config.groups)
         self.row = 0
         self.stage = 0
@@ -79,7 +80,7 @@ class Staging:
         self._adopt(0, self._lineup.fewest(number, 0.0, 0.0))
 
     def fill(self, flow: float) -> None:
-        """Set the matrix aside, for the flow of a fill. Pumps are only added, since the main may be full soon."""
+        """Set the matrix aside, for the flow of a fill. Pumps are only added: it may end soon."""
         head = self._model.curve_head(max(0.0, self._sensing.smooth_head))
         counts = self._lineup.for_fill(flow, head, self._model.curve_head(self._target.need(flow)))
         if sum(counts) > sum(self.counts) or self._lacks_pumps() or self.row:
@@ -181,7 +182,7 @@ class Staging:
         return (row, counts) if fewer or row < self.row else None
 
     def _fewer_on_trial(self) -> "Plan | None":
-        """Without a meter, a worn pump that is shut in still seems to deliver. Easing it out shows the truth."""
+        """Without a meter, a worn pump that is shut in still seems to deliver. Easing it out tells."""
         lineup = self._lineup
         if self._sensing.meter.trusted or not self._head.settled or sum(self.counts) < 2:
             return None
@@ -207,7 +208,7 @@ class Staging:
         duty = self._duty
         leaving = [index for index, count in enumerate(counts) if count < duty.counts[index]]
         far_above = self._head.spare and self._head.error < -_FAR_ABOVE
-        if far_above or all(duty.can_spare(index) for index in leaving):
+        if far_above or all(duty.can_spare(index, counts[index]) for index in leaving):
             self._adopt(row, counts)
 
     def _adopt(self, row: int, counts: "list[int]") -> None:

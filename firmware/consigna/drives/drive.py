@@ -59,7 +59,7 @@ class Drive:
         return self.link.running
 
     def load_kw(self) -> float:
-        """Its power at its present speed. A reading may be many seconds old, so the affinity law carries it on."""
+        """Its power now. A reading may be many seconds old, so the affinity law carries it on."""
         link = self.link
         if not (link.running and link.power_hz > _AT_REST_HZ):
             return NAN

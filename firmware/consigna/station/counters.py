@@ -39,10 +39,9 @@ class Counters:
     def add(self, seconds: int, reported_kw: "list[float]") -> None:
         """Where a drive reports no power, which is NaN, it is taken from the pump's curves."""
         controller = self._controller
-        flow = controller.estimate.flow
-        if (
-            controller.duty.engaged or flow >= controller.config.sleep.flow
-        ):  # a resting meter's noise is no water
+        flow = controller.shown_flow() or 0.0
+        # A resting meter's noise is no water.
+        if controller.duty.engaged or flow >= controller.config.sleep.flow:
             self._spare_litres += 1000 * seconds * flow
             self.litres += int(self._spare_litres)
             self._spare_litres %= 1

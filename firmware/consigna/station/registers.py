@@ -91,8 +91,8 @@ class Registers:
         station = self._station
         commands, counters, bus = station.commands, station.counters, station.bus
         controller, sensing = station.controller, station.controller.sensing
-        metered, gauged = sensing.meter.trusted, sensing.gauge.trusted
-        flags = station.wiring.test | station.remote.writable << 1 | (not metered) << 2
+        flow, head = controller.shown_flow(), controller.shown_head()
+        flags = station.wiring.test | station.remote.writable << 1 | (not sensing.meter.trusted) << 2
         return pack(
             ">10H5f6I3f",
             MAP_VERSION,
@@ -105,8 +105,8 @@ class Registers:
             controller.protections.alarms.latched,
             station.board_alarms,
             flags,
-            1000 * controller.estimate.flow if metered or gauged else NAN,
-            sensing.head if gauged else NAN,
+            NAN if flow is None else 1000 * flow,
+            NAN if head is None else head,
             commands.setpoint,
             sum(counters.pump_kw),
             100 * controller.model.standing_trim,

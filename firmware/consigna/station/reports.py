@@ -27,14 +27,13 @@ def speeds(station: Station) -> "list[int | None]":
 def status(station: Station) -> "dict[str, Any]":
     controller, counters, bus = station.controller, station.counters, station.bus
     sensing = controller.sensing
-    metered, gauged = sensing.meter.trusted, sensing.gauge.trusted
     report = brief(station)
     report.update(
         {
             "latched": controller.protections.alarms.latched,
-            "flow": controller.estimate.flow if metered or gauged else None,
-            "metered": metered,
-            "head": sensing.head if gauged else None,
+            "flow": controller.shown_flow(),
+            "metered": sensing.meter.trusted,
+            "head": controller.shown_head(),
             "suction": sensing.suction if sensing.inlet.trusted else None,
             "setpoint": station.commands.setpoint,
             "trim": controller.model.standing_trim,

@@ -13,6 +13,7 @@ from consigna_host.errors import InputError
 
 _CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]*")
 _CONSTANT_WORD = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
+_PACKAGE = "consigna/"
 # A user's own program on the board may import any name from these.
 _PUBLIC = (
     *(f"consigna/control/{name}.py" for name in ("alarms", "config", "controller", "signals")),
@@ -33,7 +34,7 @@ def compiled_package(folder: Path) -> dict[str, bytes]:
         for source, text in texts.items():
             name = source.relative_to(folder.parent).as_posix()
             text = drop_type_imports(text)
-            if not name.startswith(_PUBLIC):
+            if name.startswith(_PACKAGE) and not name.startswith(_PUBLIC):
                 text = hide_own_constants(text, [other for path, other in texts.items() if path != source])
             text = shorten_private_names(mark_constants(text))
             marked.write_text(text, encoding="utf-8")

@@ -103,6 +103,7 @@ def test_flash_that_cannot_be_written_raises_an_alarm_and_stops_no_pump(desk):
 def test_counters_latches_and_the_log_survive_a_power_cut(desk):
     board = desk(station("[board]\nemergency_stop_pin = 2"))
     board.levels[2] = 0
+    board.show(flow=31.6, head=60)
     board.boot().run(22)
     board.levels[2] = 1
     before = board.run(1.2).ask("status")
@@ -112,7 +113,7 @@ def test_counters_latches_and_the_log_survive_a_power_cut(desk):
     # At 60 m the pump gives 31.6 l/s at 58.1 %, which takes 32 kW: 187 Wh in 21 s.
     assert counters[1] == counters[0] == [[21, 1, pytest.approx(187, abs=2)], [0, 0, 0]]
     assert (alarm_names(after), board.closed()) == (["emergency_stop"], [])
-    assert after["litres"] - 5 * 20 == pytest.approx(before["litres"], abs=30)
+    assert after["litres"] - 5 * 31.6 == pytest.approx(before["litres"], abs=30)
     assert after["powered_s"] == 23 + 5
     assert board.log() == ["start after power on", "emergency_stop"] * 2
 

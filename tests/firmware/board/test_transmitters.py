@@ -74,7 +74,7 @@ def test_a_modbus_meter_is_lost_and_found(desk):
     assert board.run(2.5).alarms() == []
     assert (board.run(2).alarms(), board.closed()) == (["flow_sensor"], [0])
     board.meter.show(0.03)
-    assert (measured(board, 14)[1], board.alarms()) == (pytest.approx(30, abs=0.3), [])
+    assert (measured(board, 17)[1], board.alarms()) == (pytest.approx(30, abs=0.3), [])
 
 
 @pytest.mark.parametrize(

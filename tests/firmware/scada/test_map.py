@@ -24,6 +24,8 @@ def test_the_station_block(panel):
     assert panel.read(10, "3f") == pytest.approx((20, 35.99, 35.99), abs=0.01)
     assert panel.read(24, "2I") == (10, 10)
     assert panel.read(28, "2I") == (panel.station.bus.requests, 0)
+    suction, meter_zero, slowing = panel.read(32, "3f")
+    assert (isnan(suction), meter_zero, slowing) == (True, 0, 1)
 
 
 def test_a_driven_pumps_block(panel):
@@ -79,7 +81,7 @@ def test_totals_are_whole_units_and_wrap_at_32_bits(panel):
 
 def test_any_window_agrees_with_the_registers_read_singly(panel):
     singly = tuple(panel.read(address) for address in range(260))
-    assert not any(singly[32:200])
+    assert not any(singly[38:200])
     for address in range(259):
         for count in {2, 21, 125}:
             if address + count <= 260:
