@@ -1,4 +1,4 @@
-"""Whether the ramps that `surge` and `check` name are safe, and how far the grid has converged."""
+"""Whether the stop ramps that `surge` and `check` name are safe, and how far the grid has converged."""
 
 import sys
 import time

@@ -76,7 +76,8 @@ def test_a_station_keeps_its_units_and_datum(run):
 def test_the_ramp_that_check_names_clears_its_warning_and_is_safe_from_any_flow(run):
     network = "[network]\nmain_length_m = 600\n"
     (warning,) = run("check", BOOSTER + network).json["warnings"]
-    setting = re.search(r"ramps down in 8 s.*set (ramp_s = [\d.]+\d)", warning)[1]
+    setting = re.search(r"ramps down in 8 s.*set (stop_ramp_s = [\d.]+\d)", warning)[1]
+    assert "does not act in a power cut, an emergency stop, or a trip other than low_suction" in warning
     mended = f"{BOOSTER}{setting}\n{network}"
     assert run("check", mended).json["warnings"] == []
     rises = {}
@@ -87,6 +88,44 @@ def test_the_ramp_that_check_names_clears_its_warning_and_is_safe_from_any_flow(
         assert found["flow_stop_s"] < found["time_s"] / 2
     assert 0.28 < max(rises.values()) <= 0.3
     assert rises[24] < max(rises.values())
+
+
+def test_a_default_stop_ramp_counts_as_the_controller_will_make_it(run):
+    text = BOOSTER + "[network]\nmain_length_m = 1500\n"
+    assert run("surge", text, "--flow", 24, "--rating", 1).json["time_s"] == 4 * 2 * 1500 / 1000
+
+
+def test_drives_that_do_not_regulate_are_told_to_lengthen_their_own_ramp(run):
+    rest = '\n[control]\nmode = "none"\n[network]\nmain_length_m = 2000\n'
+    warning = run("surge", BOOSTER + "stop_ramp_s = 100" + rest, "--flow", 24).json["warnings"][-1]
+    setting = re.search(r"ramps down in 8 s.*set (regulation_ramp_s = [\d.]+\d)", warning)[1]
+    assert run("surge", BOOSTER + setting + rest, "--flow", 24).json["warnings"] == []
+
+
+def test_a_stop_ramp_that_ends_while_the_pumps_deliver_is_warned_of(run):
+    rest = "\nstop_ramp_s = 100\n[network]\nmain_length_m = 2000\n"
+    (warning,) = run("surge", BOOSTER + "speed_min = 0.9" + rest, "--flow", 24).json["warnings"]
+    assert "still delivers at speed_min" in warning
+    assert "set speed_min = 0.81 " in warning  # 60 m × 0.816² is the static head
+    assert run("surge", BOOSTER + "speed_min = 0.81" + rest, "--flow", 24).json["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("ramp_s = 20", None),
+        ("ramp_s = 106", "Set each drive's own ramps to 8 s, then add regulation_ramp_s = 8"),
+        ("ramp_s = 106\nregulation_ramp_s = 8", None),
+        ("stop_ramp_s = 106", None),
+        (
+            'ramp_s = 106\n[control]\nmode = "none"',
+            "If the drive is set to 106 s, add regulation_ramp_s = 106",
+        ),
+    ],
+)
+def test_a_long_ramp_s_asks_for_the_drives_to_be_set_anew(run, keys, words):
+    found = [line for line in run("check", BOOSTER + keys).json["warnings"] if "has ramp_s = " in line]
+    assert [words in line for line in found] == [True] * bool(words)
 
 
 def test_a_ramp_that_suits_only_the_top_flow_is_warned_of(run):

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from consigna.control.config import MODE_NONE
+from consigna_host.station.ramps import long_ramp_warnings
 from consigna_host.surge.stop_review import stop_warnings
+from consigna_host.surge.wording import pump_label
 from consigna_host.units import Units
 from consigna_sim.demand import Demand, Floats
 from consigna_sim.matrix import build_matrix, capacity
@@ -32,7 +34,7 @@ class Review:
 
 def review_station(station: Station, units: Units) -> Review:
     review = review_sweep(station, units)
-    review.warnings += stop_warnings(station, units)
+    review.warnings += [*stop_warnings(station, units), *long_ramp_warnings(station)]
     return review
 
 
@@ -55,7 +57,7 @@ def review_sweep(station: Station, units: Units) -> Review:
         review.warnings.append('with mode = "none" the drives do not regulate: they stay at speed_max')
 
     for index, group in enumerate(station.groups):
-        label = f'pump[{index + 1}] "{group.name}"'
+        label = pump_label(index, group)
         columns = [number for number, pump in enumerate(station.pumps) if pump is group]
         if not any(row.counts[index] for row in rows):
             review.warnings.append(f"{label} is in no stage of the matrix")

@@ -6,7 +6,7 @@ import numpy as np
 
 from consigna_host.surge.stop_review import too_quick
 from consigna_host.surge.study import Study
-from consigna_host.surge.wording import pressure_at, seconds, why_no_ramp
+from consigna_host.surge.wording import ABRUPT_STOPS, pressure_at, seconds, why_no_ramp
 from consigna_host.text_table import Table
 from consigna_host.units import significant
 from consigna_sim.demand import Floats
@@ -194,7 +194,7 @@ class SurgeView:
                 "so slow an event moves the water as one body; its ringing is drawn slower than it is"
             )
         if self.study.stop:
-            notes.append("no ramp acts in a power cut; --time with the pumps' run-down time shows one")
+            notes.append(f"{ABRUPT_STOPS}; --time with that ramp, or the run-down time, shows such a stop")
         return notes
 
     def warnings(self) -> list[str]:

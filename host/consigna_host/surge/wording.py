@@ -4,8 +4,18 @@ import numpy as np
 
 from consigna_host.units import Units, significant
 from consigna_sim.demand import Floats
+from consigna_sim.station import PumpGroup
 from consigna_sim.surge.limits import Limits
 from consigna_sim.surge.safe_ramp import longest_ramp_s
+
+ABRUPT_STOPS = (
+    "the stop ramp does not act in a power cut, an emergency stop, or a trip other than low_suction and "
+    "burst: the pumps then coast, or stop on the drive's own ramp"
+)
+
+
+def pump_label(index: int, group: PumpGroup) -> str:
+    return f'pump[{index + 1}] "{group.name}"'
 
 
 def seconds(value: float) -> str:

@@ -1,15 +1,17 @@
-"""A station's pumps all stopping at once, as a protection stops them."""
+"""A station's pumps all stopping at once, along their stop ramps."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from consigna.control.config import MODE_NONE
 from consigna_sim.manifold import Manifold
 from consigna_sim.point import Point, PumpPoint, controlled_point, full_speeds, natural_point, system_head
 from consigna_sim.station import PumpGroup, Station
 from consigna_sim.surge.events import PumpStop
 from consigna_sim.surge.pipeline import SUBMERGENCE_M, Pipeline, main_length_m, whole_profile
 from consigna_sim.surge.vessel import Vessel
+from consigna_sim.tuning import stop_ramp_s
 
 _STAGES = 129
 _FLOW_STEPS = 32  # up to the steady flow
@@ -26,8 +28,20 @@ def is_controlled(station: Station) -> bool:
 
 
 def stop_time_s(group: PumpGroup) -> float:
-    """From rated speed to rest."""
+    """From rated speed to rest, as the station file has it."""
     return group.stop_time_s
+
+
+def is_ramped_down(station: Station, group: PumpGroup) -> bool:
+    """By the controller. Drives that do not regulate have one speed, and only their own ramp."""
+    return group.variable and station.mode != MODE_NONE
+
+
+def planned_stop_s(station: Station, group: PumpGroup) -> float:
+    """From rated speed to rest in an orderly stop, with the main's default where none is given."""
+    if is_ramped_down(station, group):
+        return stop_ramp_s(station, group)
+    return group.ramp_time_s if group.variable else stop_time_s(group)
 
 
 class StationStop:
@@ -50,7 +64,7 @@ class StationStop:
 
     def as_set(self) -> tuple[PumpStop, float]:
         """Each pump in its own time. The ramp to simulate it with is the longest of them."""
-        times_s = [stop_time_s(pump.group) for pump in self.running]
+        times_s = [planned_stop_s(self.station, pump.group) for pump in self.running]
         return self._event([time_s / max(times_s) for time_s in times_s]), max(times_s)
 
     def _event(self, shares: Sequence[float]) -> PumpStop:

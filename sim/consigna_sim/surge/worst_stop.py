@@ -11,12 +11,12 @@ from math import inf
 import numpy as np
 
 from consigna_sim.demand import Demand
-from consigna_sim.point import step_point
+from consigna_sim.point import full_speeds, natural_point, step_point
 from consigna_sim.replay import replay
 from consigna_sim.station import Station
 from consigna_sim.surge.limits import Limits
 from consigna_sim.surge.safe_ramp import rough_safe_ramp, rounded_up, shortest_safe_ramp
-from consigna_sim.surge.station_stop import StationStop
+from consigna_sim.surge.station_stop import StationStop, is_ramped_down
 
 _DEMANDS = 400
 _GAP = 1 / 16  # of flow_max, between the flows tried within a stage
@@ -53,6 +53,18 @@ def worst_cases(station: Station, rating: float | None) -> dict[int, Case]:
         if own := [case for case in cases if case.stop.runs(group)]:
             found[index] = longest(sorted(own, key=lambda case: (case.rough_s, case.stop.flow))[-_FINALISTS:])
     return found
+
+
+def least_speed_case(station: Station, rating: float | None) -> Case | None:
+    """The stop from where the controller's ramp ends. None if the pumps give no water by then."""
+    speeds = [
+        pump.speed_min if speed and is_ramped_down(station, pump) else 0.0
+        for pump, speed in zip(station.pumps, full_speeds(station), strict=True)
+    ]
+    if not any(speeds) or (point := natural_point(station, speeds)).flow <= 0:
+        return None
+    stop = StationStop(station, point.flow, point)
+    return Case(stop, Limits(stop.on_one_ramp(), rating), _MARGIN)
 
 
 def _stops(station: Station) -> list[StationStop]:
