@@ -1,5 +1,6 @@
 """`consigna init`, `check` and `matrix`."""
 
+from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
@@ -34,14 +35,15 @@ def init(
 
 
 def check(path: StationPath, as_json: JsonFlag = False) -> None:
-    """Check a station file, and that its pumps serve the whole flow range."""
+    """Check a station file, that its pumps serve the whole flow range, and what its sensors cannot see."""
     from consigna_host.station import load_station
+    from consigna_host.station.hazards import hazards_of
     from consigna_host.station.review import review_station
 
     source = load_station(path)
     station, units = source.station, source.units
     review = review_station(station, units)
-    warnings = source.warnings + review.warnings
+    warnings, hazards = source.warnings + review.warnings, hazards_of(source)
     if as_json:
         print_json(
             {
@@ -49,7 +51,8 @@ def check(path: StationPath, as_json: JsonFlag = False) -> None:
                 "ok": not review.failures,
                 "capacity": review.capacity / units.flow_si,
                 "failures": review.failures,
-                "warnings": warnings,
+                "warnings": warnings + [hazard.text for hazard in hazards],
+                "hazards": [asdict(hazard) for hazard in hazards],
             }
         )
     else:
@@ -68,6 +71,7 @@ def check(path: StationPath, as_json: JsonFlag = False) -> None:
             ]
         )
     tell("warning", warnings)
+    tell("hazard", [hazard.text for hazard in hazards])
     tell("failed", review.failures)
     if review.failures:
         raise typer.Exit(EXIT_CHECK_FAILED)

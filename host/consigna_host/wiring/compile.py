@@ -75,6 +75,13 @@ class WiringCompiler:
     def names_drives(self) -> bool:
         return any(pump.wiring.drive for pump in self._table.pump)
 
+    @property
+    def describes_panel(self) -> bool:
+        """Whether the file has come to the board's own wiring, so that a contact left out is not fitted."""
+        return "board" in self._table.model_fields_set or any(
+            "wiring" in pump.model_fields_set for pump in self._table.pump
+        )
+
     def pumps_that_report_power(self) -> set[int]:
         """Counted from zero. The board estimates the power of the others from their curves."""
         if not self.is_given:
@@ -151,8 +158,6 @@ class WiringCompiler:
         )
         unstated: list[tuple[Key, str]] = []
         spans = values["sensor"]
-        if tables.suction and (suction := values.get("suction")):
-            wiring["suction"] = compiler.suction(tables.suction, suction["bottom"], suction["span"])
         if spans["head_span"]:
             lowest = self._station.target.extremes(0.0, self._station.flow_max)[0]
             wiring["head"] = compiler.head(tables.head, spans["head_span"], lowest)
@@ -163,6 +168,8 @@ class WiringCompiler:
             wiring["flow"] = compiler.flow(tables.flow, spans["flow_span"])
             if tables.flow.range is None and tables.flow.input in ("adc", "ads1115"):
                 unstated.append((("sensor", "flow", "range"), units.show_flow(spans["flow_span"])))
+        if tables.suction and (suction := values.get("suction")):
+            wiring["suction"] = compiler.suction(tables.suction, suction["bottom"], suction["span"])
         if any(wiring.get(name, {}).get("source") == "ads1115" for name in SENSORS):
             board = self._table.board
             sda = plan.take(("board", "sda_pin"), board.sda_pin, "output", "the ADS1115's SDA", "sda")
