@@ -48,6 +48,9 @@ def monitor(
     reset: Annotated[bool, typer.Option("--reset", help="Reset the alarms whose cause has gone.")] = False,
     log: Annotated[bool, typer.Option("--log", help="Print the board's alarm log too.")] = False,
     as_json: JsonFlag = False,
+    forget: Annotated[
+        bool, typer.Option("--forget", help="Undo what the loop has learnt: trim, meter zero and slowing.")
+    ] = False,
 ) -> None:
     """Watch a board, log its flow, or reset its alarms. Ctrl-C leaves; the station runs on."""
     from consigna_hil.console import BoardConsole
@@ -56,9 +59,12 @@ def monitor(
 
     if once and seconds:
         raise InputError("--once", None, "cannot be given beside --seconds")
-    lasts = not once and (seconds is not None or csv is not None or not (reset or log or as_json))
+    lasts = not once and (seconds is not None or csv is not None or not (reset or forget or log or as_json))
     with BoardConsole(port) as console:
         watch = Watch(console)
+        if forget:
+            watch.forget()
+            tell("note", ["the board has forgotten its trim, meter zero and slowing, and learns them afresh"])
         if reset:
             watch.reset_alarms()
         if lasts or csv:

@@ -29,8 +29,12 @@ def snapshot_of(hello: Reply, status: Reply) -> Snapshot:
         "flow": _in_unit(status["flow"], units.flow_si),
         "flow_is_metered": status["metered"],
         "head": _in_unit(status["head"], units.head_si),
+        "suction": _in_unit(status.get("suction"), units.head_si),
         "setpoint": _in_unit(status["setpoint"], units.head_si),
         "trim_pct": round(100 * status["trim"], 2),
+        # These two and "suction" are null from a board whose firmware is older.
+        "meter_zero": _in_unit(status.get("meter_zero"), units.flow_si),
+        "slowing": _in_unit(status.get("slowing"), 1.0),
         "power_kw": round(sum(pump["power_kw"] for pump in pumps), 2),
         "volume_m3": status["litres"] / 1000,
         "energy_kwh": round(sum(pump["energy_kwh"] for pump in pumps), 3),

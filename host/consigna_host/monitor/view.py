@@ -19,7 +19,8 @@ def facts(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("State", f"{snapshot['state']}, stage {snapshot['stage']}{held}"),
         ("Flow", _flow(snapshot)),
         ("Head", f"{_head(snapshot, 'head')}; setpoint {_head(snapshot, 'setpoint')}"),
-        ("Trim", f"{snapshot['trim_pct']:+.1f} %"),
+        *_suction(snapshot),
+        ("Trim", _learnt(snapshot)),
         ("Power", f"{snapshot['power_kw']:.1f} kW"),
         ("Totals", f"{snapshot['volume_m3']:,.0f} m³, {snapshot['energy_kwh']:,.0f} kWh"),
         ("Up for", str(timedelta(seconds=snapshot["uptime_s"]))),
@@ -67,6 +68,21 @@ def _flow(snapshot: Snapshot) -> str:
 
 def _head(snapshot: Snapshot, key: str) -> str:
     return "no reading" if snapshot[key] is None else f"{significant(snapshot[key])} {snapshot['head_unit']}"
+
+
+def _suction(snapshot: Snapshot) -> list[tuple[str, str]]:
+    """A status does not say whether a transmitter is fitted, but one that fails raises its alarm."""
+    fitted = snapshot.get("suction") is not None or "suction_sensor" in snapshot["alarms"]
+    return [("Suction", _head(snapshot, "suction"))] if fitted else []
+
+
+def _learnt(snapshot: Snapshot) -> str:
+    parts = [f"{snapshot['trim_pct']:+.1f} %"]
+    if zero := snapshot.get("meter_zero"):
+        parts.append(f"meter zero {'+' * (zero > 0)}{significant(zero)} {snapshot['flow_unit']}")
+    if (slowing := snapshot.get("slowing")) is not None:
+        parts.append(f"loop slowed {slowing:.3g} times" if slowing > 1 else "loop not slowed")
+    return "; ".join(parts)
 
 
 def _alarms(snapshot: Snapshot) -> str:

@@ -41,6 +41,17 @@ class Watch:
         self._console.ask("reset")
         time.sleep(RESET_TAKES_S)
 
+    def forget(self) -> None:
+        """Firmware that does not know the command gives no reply."""
+        reply = self._console.try_ask("forget") or self._console.try_ask("forget")
+        if reply is None:
+            self._console.greet()  # or the board has gone, and this says so
+        if reply is None or "error" in reply:
+            cause = reply["error"] if reply else "its firmware is older than this command"
+            raise DeviceError(
+                self._console.port, f"the board forgot nothing: {cause}; `consigna flash` updates it"
+            )
+
     def samples(
         self, every_s: int, seconds: float | None
     ) -> Iterator[tuple[datetime, Snapshot | DeviceError]]:

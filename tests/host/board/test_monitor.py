@@ -78,6 +78,12 @@ def test_a_latched_alarm_resets_only_once_its_cause_has_gone(cli, board):
     wait_until(lambda: "emergency_stop" not in status(cli, board, "--reset")["alarms"])
 
 
+def test_it_has_the_board_forget_what_it_learnt(cli, board):
+    found = status(cli, board, "--forget", "--log")
+    assert "learnt values forgotten" in [entry["event"] for entry in found["log"]]
+    assert (found["meter_zero"], found["slowing"], found["suction"]) == (0, 1, None)
+
+
 def test_the_live_view_resets_on_a_key_and_leaves_on_ctrl_c(cli, board, stack):
     board.set_inputs(RUNNING, [(STOP_PIN, 1)])
     wait_until(lambda: status(cli, board)["latched"])
