@@ -4,12 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from consigna_host.period import local_time
+from consigna_host.plant_conditions import field_conditions
+from consigna_host.units import Units
 from consigna_sim.demand import Demand
 from consigna_sim.dynamic.scenario import Scenario
 from consigna_sim.dynamic.score import BAND_PCT, Score
 from consigna_sim.station import Station
 
 _MOST_ROWS = 40
+_SI = Units("m3/s", "m")
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class LoopResults:
     demand: Demand
     scenario: Scenario
     score: Score
+    units: Units = _SI
 
     def as_json(self) -> dict[str, Any]:
         score = self.score
@@ -63,7 +67,8 @@ class LoopResults:
         scenario, station = self.scenario, self.station
         network = scenario.network or station.network
         storage = station.storage_of(network)
-        pumps = f"are {100 * scenario.wear:g} % weaker than" if scenario.wear else "match"
+        differ = f"are {100 * abs(scenario.wear):g} % {'weaker' if scenario.wear > 0 else 'stronger'} than"
+        pumps = differ if scenario.wear else "match"
         own = ", apart from those given their own" if scenario.pump_heads else ""
         return [
             *([f"Scenario: {scenario.name}."] if scenario.name else []),
@@ -72,6 +77,7 @@ class LoopResults:
             f"vessel holds {storage.vessel_m3:.3g} m³.",
             f"Demand moves from one sample to the next in at most {scenario.transition_s:g} s, and "
             f"{100 * scenario.pressure_dependent:g} % of it depends on the pressure.",
+            *field_conditions(station, scenario, self.units),
         ]
 
     def warnings(self) -> list[str]:
@@ -81,6 +87,9 @@ class LoopResults:
             for event in self.scenario.events
             if event.at_s >= length_s
         ]
+        kinds = {event.kind for event in self.scenario.events}
+        if "suction_sensor" in kinds and "suction" not in self.station.settings:
+            found.append("The station has no [sensor.suction], so the suction_sensor event does nothing.")
         if self.station.mode == "none" or not self.station.has_drives:
             found.append("No pump regulates, so the head rides the pump curve above the setpoint.")
         return found

@@ -82,7 +82,7 @@ def run_closed_loop(
 ) -> Results:
     station, demand = source.station, record.demand
     ledger, score = Ledger(station, demand.dated, at_rest=scenario.start != "running"), Score()
-    loop = LoopResults(station, demand, scenario, score)
+    loop = LoopResults(station, demand, scenario, score, source.units)
     results = Results(source, demand_path, record, ledger, loop=loop)
     run = partial(_drain, "Running the loop", run_dynamic(station, demand, scenario), step_count(demand))
     with _outputs(source, demand, report, csv, round(1 / STEP_S)) as (page, csv_sinks):

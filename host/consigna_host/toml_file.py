@@ -127,12 +127,13 @@ def _cause(schema: type[BaseModel], problem: Mapping[str, Any]) -> str:
         return f"must be written [[{key[-1]}]], with double brackets"
     cause = _CAUSES[kind].format(**limits).replace("'", '"') if kind in _CAUSES else problem["msg"]
     shown = f'"{value}"' if isinstance(value, str) else str(value)
-    hint = " (a fraction, not a percentage)" if 0 < limits.get("le", 0) < 2 <= _size(value) <= 150 else ""
+    limit = limits.get("le", -limits.get("ge", 0))  # a signed share has one on each side
+    hint = " (a fraction, not a percentage)" if 0 < limit < 2 <= _size(value) <= 150 else ""
     return f"{cause}{hint}, but is {shown[:60]}"
 
 
 def _size(value: Any) -> float:
-    return value if isinstance(value, int | float) else 0
+    return abs(value) if isinstance(value, int | float) else 0
 
 
 def _unknown_key(schema: type[BaseModel], key: Key) -> str:
