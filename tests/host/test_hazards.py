@@ -158,6 +158,23 @@ def test_dry_running_is_found_as_slowly_as_it_says(site, tables, event, words, w
     assert within_s[0] <= stood_after_s(at.run(event, after_s=within_s[1] + 1)) <= within_s[1]
 
 
+@pytest.mark.parametrize("switch", [True, False])
+def test_a_flow_switch_does_the_meter_s_part(site, switch):
+    at = site(pump(keys=SILENT), GAUGE_ALONE, "[board]\nno_flow_pin = 11\n" * switch)
+    assert ("half a minute" in at.hazards["dry_run"]) == switch
+    desk = Desk(at.station, flow=0.01)
+    desk.hold(30, head=5.0, no_flow=switch)
+    assert ("dry_run" in desk.seen) == switch
+
+
+@pytest.mark.parametrize(("cure", "named"), [("", True), ("[protection]\nretries = 0\n", False)])
+def test_pumps_start_again_into_a_burst_unless_there_are_no_retries(site, cure, named):
+    at = site(pump(keys=SILENT), GAUGE_ALONE, cure)
+    assert ("burst" in at.hazards) == named
+    run = at.run(Event("burst", FAULT_S, size=2), after_s=400)
+    assert (run.starts_s > FAULT_S + 300).any() == named
+
+
 def test_with_no_sensor_at_all_neither_dry_running_nor_a_burst_is_found(site):
     at = site(pump(speed="fixed"), '[control]\nmode = "none"\n[board]\n', NO_GAUGE)
     assert "is not found" in at.hazards["dry_run"]

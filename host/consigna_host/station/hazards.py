@@ -143,7 +143,7 @@ def _one_dry_pump(site: _Site, panel: Panel) -> str | None:
 
 
 def _burst(site: _Site, panel: Panel) -> str | None:
-    if site.meter or not site.gauge or site.watches_power(panel):
+    if site.meter or not (site.gauge and site.config.protection.retries) or site.watches_power(panel):
         return None
     return (
         "with no flow meter and no power from the drives, a burst main shows only as end_of_curve, so the "
@@ -153,7 +153,7 @@ def _burst(site: _Site, panel: Panel) -> str | None:
 
 def _inlet(site: _Site, panel: Panel) -> str | None:
     level = site.groups[0].suction_level
-    if level <= 0 or not site.one_supply or site.watches_suction(panel):
+    if level <= 0 or not site.one_supply or site.config.suction.span or "low_suction" in panel.switches:
         return None
     return (
         f"the supply's {site.show_head(level)} is not watched: if it is a main, the pumps can pull it below "
