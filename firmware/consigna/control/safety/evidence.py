@@ -46,7 +46,8 @@ class Evidence:
         self.runout = 0.0
         self.sure_flow = 0.0  # the least that they give at this head, if they have water
         self.flow_at_head_max = 0.0
-        self.loaded = self.unloaded = False  # by every drive that reports its power
+        self.loaded = False  # the power of some drive shows water
+        self.unloaded = False  # that of some drive shows none, and no other is loaded
 
         self._recent = self._earlier = 0.0
         self._pumped_ms = self._fill_ms = 0
@@ -74,7 +75,7 @@ class Evidence:
         self._judge_fill(dt_ms, commands.state == FILLING)
 
     def _judge_fill(self, dt_ms: int, claimed: bool) -> None:
-        """The controller says when it is filling, but that counts only for a while after the pumps have stood."""
+        """The controller says when it fills. That counts only for a while after the pumps have stood."""
         if not self.pumping:
             self._pumped_ms, self._fill_ms = 0, RESTART_MS + _FILL_TIMES * self.config.fill.time_ms
         elif self.gauge.usable and not self.short:

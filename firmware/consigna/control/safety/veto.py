@@ -22,7 +22,7 @@ class Veto:
             return group.speed_max
         # Without a meter either, nothing would show that the pump is stronger than its curve.
         margin = 1.0 if self._seen.meter.usable else 1 + CURVE_ERROR
-        safe = group.curve.speed(0.0, max(0.0, group.level + (self._head_max - group.level) / margin))
+        safe = group.curve.speed(0.0, group.level + (self._head_max - group.level) / margin)
         return max(group.speed_min, min(safe, group.speed_max))
 
     def can_burst(self, group: Group) -> bool:
@@ -34,7 +34,7 @@ class Veto:
         for number, group in enumerate(self._groups):
             top = self._most_speed(number, group) if run[number] else _OFF
             if tripped:
-                ramps = may_ramp_down and group.stops_slowly
+                ramps = may_ramp_down and group.stops_slowly and starts.running[number]
                 top = min(top, passed[number] - step_s / group.stop_ramp_s) if ramps else _OFF
             run[number] = running = top >= group.speed_min
             if running != starts.running[number]:
@@ -51,7 +51,7 @@ class Veto:
         seen, running = self._seen, self._starts.running[number]
         if seen.readings.fault[number] or seen.readings.selector[number] not in (AUTO, HAND):
             return _OFF
-        # With the gauge lost, such a pump may only run on, and only while the meter watches for over-pressure.
+        # With the gauge lost, such a pump may only run on, while the meter watches for over-pressure.
         if not seen.gauge.usable and seen.gauge.fitted and self.can_burst(group):
             return group.speed_min if running and seen.meter.usable else _OFF
         return self.top_speed(group, not seen.shows_head) if running or self._starts.allow(number) else _OFF
