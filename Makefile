@@ -9,6 +9,8 @@ demo: .venv/installed
 # More workers than cores: the tests on serial ports mostly wait.
 test: .venv/installed-dev
 	$(BIN)/pytest -n 4 --dist worksteal
+	$(BIN)/coverage run -m pytest -q tests/firmware/safety -m "not hypothesis"
+	$(BIN)/coverage report
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
