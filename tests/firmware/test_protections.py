@@ -48,9 +48,9 @@ def desk():
         ("burst", {"flow": 0.0795, "head": 60.0}, {"flow": 0.0805, "head": 60.0}, 90),
         # A fifth of the shut-off head of 104.98 m is 20.996 m.
         ("end_of_curve", {"flow": 0.075, "head": 21.2}, {"flow": 0.075, "head": 20.8}, 90),
-        # Nine tenths of the setpoint at no flow is 28.4 m, and 1.5 % of the meter's range is 1.5 l/s.
+        # Nine tenths of the setpoint at no flow is 28.4 m, and 4.5 % of the meter's range is 4.5 l/s.
         ("dry_run", {"flow": 0.0, "head": 28.6}, {"flow": 0.0, "head": 28.2}, 45),
-        ("dry_run", {"flow": 0.0016, "head": 21.5}, {"flow": 0.0014, "head": 21.5}, 45),
+        ("dry_run", {"flow": 0.0046, "head": 21.5}, {"flow": 0.0044, "head": 21.5}, 45),
     ],
 )
 def test_a_protection_stops_the_pumps_just_past_its_limit_and_not_just_short(alarm, short, past, seconds):

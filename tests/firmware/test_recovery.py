@@ -89,6 +89,12 @@ def test_a_meter_that_fails_at_night_is_found_out_in_the_morning_and_costs_no_pr
     assert run.worst_pct(1100) < 2
 
 
+def test_drive_power_keeps_a_dead_meter_from_passing_for_a_dry_run_as_a_hydrant_opens():
+    run = Run(TF, [0.0, 0.5], 200, Event("flow_sensor", 100, fault="zero"), transition_s=10)
+    assert run.alarms == ["flow_sensor"]
+    assert run.running[-1].any()
+
+
 def test_a_lone_gauge_that_drops_to_zero_cannot_drive_the_head_past_its_limit():
     run = Run(
         tuned(NO_METER, protection={"head_max": 100.0}), [0.05], 700, Event("head_sensor", 20, fault="zero")

@@ -117,7 +117,7 @@ class Controller:
         self._set_speeds(step_s)
 
         duty.command(commands)
-        commands.stage, commands.state = self.staging.stage, self.sequence.state
+        commands.stage, commands.state = self.staging.shown_stage, self.sequence.state
         commands.setpoint = self.target.setpoint
         self.protections.enforce(step_s, commands)
         duty.accept_veto(commands)
@@ -172,7 +172,8 @@ class Controller:
         self.crosscheck.update(dt_ms, holding, regulator.regulating)
         self.sequence.update(dt_ms, readings)
         if self._inlet:
-            target.allowed = self._inlet.allowed_share(step_seconds(dt_ms))
+            need = target.need(self.estimate.setpoint_flow) if self.sequence.state == RUNNING else 0.0
+            target.allowed = self._inlet.allowed_share(step_seconds(dt_ms), need)
         self.learning.update(dt_ms, self.sequence.state, target.setpoint)
         self._brief_duty()
         self._call_for_pumps(dt_ms, changed)

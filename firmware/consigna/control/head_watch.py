@@ -30,6 +30,7 @@ class HeadWatch:
         self.short = False  # flat out, and the head is low and not on its way back
         self.stuck = False  # flat out, and it has been low for long with no progress
         self.spare = False  # the drives can give no less, and the head is high
+        self.misses_leaver = False  # a drive is being eased out, and the others cannot take its flow
         self._settling = Delay(_SETTLE_MS)
         # The more the network stores, the longer its head takes to show progress.
         store_s = (
@@ -40,7 +41,8 @@ class HeadWatch:
         self._stuck = Delay(int(1000 * min(_LONGEST_STUCK_S, _STUCK_PER_STORE * store_s)))
         self._earlier_error = self._stuck_at = 0.0
 
-    def update(self, dt_ms: int, setpoint: float, called_for: "list[int]") -> None:
+    def update(self, dt_ms: int, setpoint: float, called_for: "list[int]", room: float) -> None:
+        """`room`: the share of their flow that the pumps which stay must have to spare, as another leaves."""
         duty, sensing, regulator = self._duty, self._sensing, self._regulator
         gap = setpoint - sensing.smooth_head if sensing.gauge.trusted else 0.0
         size = max(0.0, abs(gap) - 0.5 * sensing.head_margin) / max(setpoint, self._config.least_lift)
@@ -55,11 +57,17 @@ class HeadWatch:
         self._stuck_at = max(self._stuck_at, self.error) if self._stuck.held_ms else self.error
         self.stuck = self._stuck.held(dt_ms, low and self.error > _PROGRESS * self._stuck_at)
         self.spare = regulator.regulating and regulator.limit == AT_LEAST and self.error < -OFF_SETPOINT
+        leaving = any(each.pump.regulates and not each.joining for each in duty.transfers)
+        self.misses_leaver = leaving and (self.flat_out or self._lacks(room)) and self.error >= 0
 
-    def misses_leaver(self) -> bool:
-        """A drive is being eased out, and the others have no speed left to take its flow."""
-        leaving = any(each.pump.regulates and not each.joining for each in self._duty.transfers)
-        return leaving and self.flat_out and self.error >= 0
+    def _lacks(self, room: float) -> bool:
+        head, spare = self._duty.head, 0.0
+        for pump in self._duty.engaged:
+            if pump.staged:
+                spare += (1 - room) * pump.curve.flow(head, pump.top_speed) - pump.curve.flow(
+                    head, pump.speed
+                )
+        return spare < 0
 
     def _is_flat_out(self) -> bool:
         for pump in self._duty.engaged:

@@ -6,6 +6,8 @@ from consigna.control.sensing import Sensing
 
 _BACK_OFF_S = 4.0  # a shortfall at the inlet takes as much off the outlet in this time
 _RETURN_S = 60.0  # from nothing to the whole setpoint, at the quickest
+_LEAD = 2.0  # how far the setpoint may lead the head, in times what the inlet has to spare
+_SLACK = 0.02
 
 
 class InletGuard:
@@ -14,11 +16,14 @@ class InletGuard:
         self._sensing = sensing
         self._allowed = 1.0
 
-    def allowed_share(self, step_s: float) -> float:
-        """Of the setpoint, and of the flow of a fill."""
-        rate = 1 / _RETURN_S
-        if self._sensing.inlet.trusted:
-            spare = (self._sensing.suction - self._config.suction.least) / self._config.highest_setpoint
-            rate = min(rate, spare / _BACK_OFF_S)
-        self._allowed = within(self._allowed + rate * step_s, 0.0, 1.0)
+    def allowed_share(self, step_s: float, need: float) -> float:
+        """Of the setpoint, and of the flow of a fill, when the head needed is zero."""
+        sensing, rate, most = self._sensing, 1 / _RETURN_S, 1.0
+        if sensing.inlet.trusted:
+            spare = sensing.suction - self._config.suction.least
+            rate = min(rate, spare / self._config.highest_setpoint / _BACK_OFF_S)
+            # While the head is still on its way up, backing off must begin from where it has come to.
+            if need and sensing.gauge.trusted:
+                most = min(1.0, (sensing.smooth_head + _LEAD * max(0.0, spare)) / need + _SLACK)
+        self._allowed = within(self._allowed + rate * step_s, 0.0, max(0.0, most))
         return self._allowed

@@ -8,7 +8,7 @@ from consigna.control.config import MODE_NONE, Config
 from consigna.control.demand_test import DemandTest
 from consigna.control.duty import Duty
 from consigna.control.estimate import Estimate
-from consigna.control.filters import lag
+from consigna.control.filters import lag, within
 from consigna.control.pump_model import PumpModel
 from consigna.control.regulator import Regulator
 from consigna.control.sensing import Sensing
@@ -17,7 +17,8 @@ from consigna.control.target import Target
 from consigna.control.timers import NetDelay, step_seconds
 
 BOOST_MS = 20_000
-LONGEST_BOOST_MS = 45_000
+_BOOST_PATIENCE_MS = 25_000
+_LONGEST_BOOST_MS = 120_000
 WORTHWHILE_SLEEP_MS = 120_000
 _AT_SETPOINT = 0.02
 _BOOST_REACHED = 0.01
@@ -50,6 +51,8 @@ class Sleeping:
         self._shown = NetDelay(config.sleep.delay_ms)
         self._trial = NetDelay(config.protection.dead_head_ms // 2)
         self._start_s = max([group.ramp_s for group in config.groups])
+        # A ramp that lasts one whole swing of the main leaves no wave behind.
+        self._boost_ms = within(4000 * config.storage.crossing_s, BOOST_MS, _LONGEST_BOOST_MS)
         self._earlier_head = 0.0
         self._tried_at = 0.0  # the head of a stop on trial; zero for any other
         self._drawn_up_to = 0.0  # the highest head at which one found demand
@@ -76,13 +79,12 @@ class Sleeping:
 
     def boost(self, state_ms: int) -> float:
         """The share by which the setpoint is raised."""
-        return self._sleep.boost * min(1.0, state_ms / BOOST_MS)
+        return self._sleep.boost * min(1.0, state_ms / self._boost_ms)
 
     def is_boosted(self, state_ms: int) -> bool:
-        reached = self._sensing.smooth_head >= self._target.need(0.0) * (
-            1 + self._sleep.boost - _BOOST_REACHED
-        )
-        return reached or not self._regulator.regulating or state_ms >= LONGEST_BOOST_MS
+        enough = self._target.need(0.0) * (1 + self._sleep.boost - _BOOST_REACHED)
+        overdue = state_ms >= self._boost_ms + _BOOST_PATIENCE_MS
+        return self._sensing.smooth_head >= enough or overdue or not self._regulator.regulating
 
     def is_drawing(self) -> bool:
         """Or cannot be told."""

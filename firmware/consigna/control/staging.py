@@ -67,6 +67,7 @@ class Staging:
         self.counts = [0] * len(config.groups)
         self.row = 0
         self.stage = 0
+        self._tried_from = 0  # the stage before, while a pump is eased out on trial
         self._efficacy = 1.0
         self._up = NetDelay(config.loop.stage_up_ms)
         self._fast = Delay(FAST_MS)
@@ -74,6 +75,10 @@ class Staging:
         self._spare = Delay(SPARE_MS)
         self._settled_flow = 0.0
         self._keep_until_s = 0
+
+    @property
+    def shown_stage(self) -> int:
+        return self._tried_from or self.stage
 
     def call_for(self, number: int) -> None:
         """Set the matrix aside, for so many pumps."""
@@ -91,7 +96,9 @@ class Staging:
         lineup, head = self._lineup, self._head
         if not head.settled:
             self._settled_flow = self._estimate.demand
-        head.update(dt_ms, self._target.setpoint, self.counts)
+        head.update(dt_ms, self._target.setpoint, self.counts, self._hysteresis if self._tried_from else 0.0)
+        if head.settled:
+            self._tried_from = 0
         flow = max(
             0.0, self._estimate.demand - sum([pump.capacity for pump in self._duty.engaged if pump.by_hand])
         )
@@ -115,9 +122,7 @@ class Staging:
         supply = self._efficacy * self._lineup.supply(self.counts, self._head_for(ahead))
         plan = self._more_by_curves(flow, ahead, supply) or self._more_by_head(ahead)
         far = (
-            head.misses_leaver()
-            or (head.short and head.error > fast_error)
-            or supply < flow * (1 - fast_error)
+            head.misses_leaver or (head.short and head.error > fast_error) or supply < flow * (1 - fast_error)
         )
         fast = self._fast.held(dt_ms, plan is not None and far)
         if (self._up.held(dt_ms, plan is not None) or fast) and plan:
@@ -150,7 +155,7 @@ class Staging:
 
     def _more_by_head(self, flow: float) -> "Plan | None":
         lineup, head = self._lineup, self._head
-        if head.misses_leaver():
+        if head.misses_leaver:
             return self.row, self._duty.engaged_counts()
         if not (head.short or head.stuck):
             return None
@@ -159,10 +164,12 @@ class Staging:
         return (self.row, counts) if head.stuck or not adds_fixed else None
 
     def _consider_fewer(self, dt_ms: int, flow: float) -> None:
-        plan = self._fewer_by_curves(flow) or self._fewer_on_trial()
+        sure, stage = self._fewer_by_curves(flow), self.stage
+        plan = sure or self._fewer_on_trial()
         spare = self._spare.held(dt_ms, plan is not None and self._head.spare)
         if (self._down.held(dt_ms, plan is not None and not self._is_kept(flow)) or spare) and plan:
             self._adopt_if_spared(plan[0], plan[1])
+            self._tried_from = 0 if sure else stage
 
     def _is_kept(self, flow: float) -> bool:
         lately = self._duty.clock.now_s < self._keep_until_s
@@ -214,7 +221,7 @@ class Staging:
     def _adopt(self, row: int, counts: "list[int]") -> None:
         if row == self.row and counts == self.counts and self.stage:
             return
-        self.row, self.counts = row, counts
+        self.row, self.counts, self._tried_from = row, counts, 0
         self._up.held_ms = self._fast.held_ms = self._down.held_ms = self._spare.held_ms = 0
         # With extra pumps the station is in effect on a later row, and reports that one.
         rows = [stage.counts for stage in self._config.stages]

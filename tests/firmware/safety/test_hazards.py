@@ -26,7 +26,7 @@ def test_a_station_in_normal_running_shows_no_hazard():
 
 class TestDryRun:
     def test_no_flow_at_a_short_head(self):
-        either_side(hazards.dry_run, "flow_ls", 1.4, 1.6, head=30)
+        either_side(hazards.dry_run, "flow_ls", 4.4, 4.6, head=30)  # 1.5 l/s, and 3 for the meter's zero
         either_side(hazards.dry_run, "head", 44.9, 45.1, flow_ls=0)
 
     def test_the_flow_switch_stands_in_for_the_meter(self):
@@ -35,6 +35,18 @@ class TestDryRun:
     def test_the_curves_must_promise_a_quarter_of_the_runout(self):
         # At α = 0.6 that is 7.5 l/s, which is the sure flow at 0.85 × (36 − 0.04 × 7.5²) = 28.69 m.
         either_side(hazards.dry_run, "head", 28.6, 28.8, asked=(0.6,), flow_ls=0)
+
+    def test_a_drive_at_work_outranks_a_dead_meter_unless_the_head_has_collapsed(self):
+        # 2.5 × 10 kW × 0.8³ = 12.8 kW, and a fifth of the shut-off head is 12.8 m.
+        inputs = {"asked": (0.8, 0.8), "flow_ls": 0}
+        either_side(hazards.dry_run, "power_kw", [12.7, 12.7], [12.9, 12.7], head=30, **inputs)
+        either_side(hazards.dry_run, "head", 12.7, 12.9, power_kw=LOADED, **inputs)
+
+    def test_work_that_has_ended_vouches_for_nothing(self):
+        panel = (
+            running(**PATIENT).hold(1, power_kw=[30, nan]).hold(20, power_kw=[nan, nan], head=30, flow_ls=0)
+        )
+        assert hazards.dry_run(panel.evidence)
 
     def test_a_rising_head_shows_water(self):
         either_side(hazards.dry_run, "slope", 0.04, 0.06, head=30, flow_ls=0)
@@ -100,6 +112,17 @@ class TestBurst:
 
     def test_without_a_meter_the_power_must_show_that_water_moves(self):
         either_side(hazards.burst, "power_kw", LOADED, [nan, nan], asked=BOTH, head=30.6, flow=LOST)
+
+    def test_where_a_burst_only_warns_what_may_be_a_fire_stops_nothing(self):
+        seen = settled({"burst_stops": False}, asked=BOTH, head=30.6, flow=LOST)
+        assert (hazards.burst(seen), hazards.end_of_curve(seen)) == (True, False)
+
+    def test_without_a_meter_the_head_is_short_of_the_setpoint_at_the_sure_flow(self):
+        # At 30.6 m that is 80 l/s, where 10 + 0.3·Q gives 34 m, and 30.6 is nine tenths of that.
+        config = {"setpoint": (10, 300, 0)}
+        either_side(
+            hazards.burst, "offset", 0.1, -0.1, config, asked=BOTH, head=30.6, flow=LOST, power_kw=LOADED
+        )
 
     def test_a_meter_that_works_outranks_the_curves(self):
         assert not hazards.burst(settled(asked=BOTH, head=30.6, power_kw=LOADED))

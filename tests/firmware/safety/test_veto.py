@@ -5,7 +5,7 @@ from math import inf, nan
 import pytest
 
 from consigna.control.signals import AUTO, HAND, OFF
-from tests.firmware.safety.panel import DRIVE, FIXED, LOST, PATIENT, Panel, at_level, bit, running
+from tests.firmware.safety.panel import DRIVE, FIXED, INLET, LOST, PATIENT, Panel, at_level, bit, running
 
 SLOW_STOP = {**DRIVE, "stop_ramp_s": 8}
 LOW_SUCTION = bit("low_suction")
@@ -124,6 +124,11 @@ def test_that_margin_is_on_the_lift_alone(level, head_max):
 def test_that_margin_holds_for_a_well_far_deeper_than_the_head_limit():
     well = at_level(-200, {**DRIVE, "head": [500, 0, -40_000]})
     assert top_speed(LOST, LOST, head_max=7, groups=[well]) == pytest.approx(0.6)  # √(207 / 1.15 / 500)
+
+
+def test_the_blind_speed_allows_for_the_inlet_as_it_is_measured():
+    panel = running(head_max=84, suction=INLET).hold(2, head=LOST, suction=20)
+    assert panel.speeds[0] == pytest.approx(0.8)  # 20 + 100 × 0.8² = 84
 
 
 def test_the_blind_speed_keeps_within_the_speed_limits():

@@ -19,6 +19,7 @@ _FILL_TIMES = 4
 _UNSEEN_CHANGE = 0.2  # of the running pumps' runout
 _RUN_UP_MARGIN_S = 2
 _BLIND_DELAYS = 3
+_WORKING = 2.5  # times the dry power: no motor's own losses come to that
 
 
 class Evidence:
@@ -107,7 +108,7 @@ class Evidence:
 
     def _weigh_pumps(self, commands: Commands) -> None:
         was_pumping = self.pumping
-        self.pumping = self.loaded = self.unloaded = False
+        self.pumping = self.loaded = self.working = self.unloaded = False
         self.shutoff = self.runout = self.sure_flow = self.flow_at_head_max = 0.0
         for number, running in enumerate(self._starts.running):
             speed = self._speed_of(number, commands) if running else 0.0
@@ -145,6 +146,7 @@ class Evidence:
             return
         if kw > group.dry_kw * speed**3:
             self.loaded = self._was_loaded[number] = True
+            self.working = self.working or kw > _WORKING * group.dry_kw * speed**3
         # A drive that has never shown a load may only be scaled wrongly, so it needs a second sign.
         elif self._was_loaded[number] or self.short or self.no_flow:
             self.unloaded = True

@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from consigna.control.safety.evidence import METER_ZERO, SHORT_HEAD, Evidence
+from consigna.control.safety.evidence import METER_ZERO, NO_FLOW, SHORT_HEAD, Evidence
 
 OVER_PRESSURE_CLEAR = 0.9  # of head_max
 _PLAIN_FLOW = 0.25  # of the runout: no error of the curves explains this much
@@ -40,8 +40,10 @@ def _delivery_missing(seen: Evidence) -> bool:
     should_deliver = seen.short and not seen.rising and seen.sure_flow > _PLAIN_FLOW * seen.runout
     # While the pumps are dry, a vessel that empties still feeds the meter.
     from_vessel = -seen.config.storage.vessel(seen.head) * seen.head_slope / _FAR_LESS
-    only_vessel = seen.meter.usable and seen.flow < min(from_vessel, _FAR_LESS * seen.sure_flow)
-    return should_deliver and (seen.no_flow or only_vessel)
+    explained = max((NO_FLOW + METER_ZERO) * seen.meter.span, from_vessel)
+    unmetered = seen.meter.usable and seen.flow < min(explained, _FAR_LESS * seen.sure_flow)
+    disproved = seen.working and not _collapsed(seen)
+    return should_deliver and (seen.no_flow or unmetered) and not disproved
 
 
 def burst(seen: Evidence) -> bool:
@@ -51,19 +53,24 @@ def burst(seen: Evidence) -> bool:
         limit = seen.limits.burst_flow * (_NEARLY if _collapsed(seen) else 1.0)
         gushing = seen.flow - max(0.0, seen.config.storage.main * seen.head_slope) > limit
         return gushing and (seen.short or not seen.gauge.usable) and seen.pumping and not seen.filling
-    return seen.loaded and _cannot_hold(seen)
+    return _cannot_hold(seen) and not _may_be_dry(seen)
 
 
 def end_of_curve(seen: Evidence) -> bool:
     excused = seen.filling or seen.rising
     if not seen.meter.usable:
-        return (_collapsed(seen) and not excused) or (_cannot_hold(seen) and not seen.loaded)
+        return (_collapsed(seen) and not excused) or (_cannot_hold(seen) and _may_be_dry(seen))
     zero = METER_ZERO * seen.meter.span
     if not seen.gauge.usable:
         return seen.pumping and seen.flow - zero > sqrt(1 - seen.limits.end_of_curve) * seen.runout
     # With far less flow than that, the pumps are not at their runout, whatever the gauge says.
     running_out = seen.flow + zero > _NEARLY * min(seen.sure_flow, seen.limits.burst_flow)
     return _collapsed(seen) and running_out and not excused
+
+
+def _may_be_dry(seen: Evidence) -> bool:
+    """With no meter and no power, a burst looks like a dry run. A station that must feed a fire runs on."""
+    return seen.limits.burst_stops and not seen.loaded
 
 
 def _collapsed(seen: Evidence) -> bool:
@@ -75,7 +82,9 @@ def _cannot_hold(seen: Evidence) -> bool:
     # The store is only an estimate: count half of what it gives, and twice what it takes.
     into_store = seen.config.storage.compliance(seen.head) * seen.head_slope
     drawn = seen.sure_flow - max(into_store * _FAR_LESS, into_store / _FAR_LESS)
-    return drawn > seen.limits.burst_flow and seen.short and seen.pumping and not seen.filling
+    need = seen.config.setpoint.head(drawn) + seen.readings.offset
+    short = seen.gauge.usable and seen.head < SHORT_HEAD * need
+    return drawn > seen.limits.burst_flow and short and seen.pumping and not seen.filling
 
 
 def dead_head(seen: Evidence) -> bool:
