@@ -29,12 +29,10 @@ def with_pumps(station, **changes):
     return replace(station, groups=tuple(replace(group, **changes) for group in station.groups))
 
 
-class Run:
-    """Flows are fractions of flow_max, each held for `each_s`. The pumps are 5 % weak by default."""
+class Trace:
+    """A closed-loop run, step by step."""
 
-    def __init__(self, station, flows, each_s, *events, controller=None, **scenario):
-        demand = Demand.regular(np.array(flows, dtype=float) * station.flow_max, each_s)
-        conditions = Scenario(**{"wear": 0.05, "events": events, **scenario})
+    def __init__(self, station, demand, conditions, controller=None):
         batches = list(run_dynamic(station, demand, conditions, controller))
         self.score = Score()
         for steps in batches:
@@ -58,6 +56,15 @@ class Run:
 
     def worst_pct(self, from_s, to_s=None):
         return np.nanmax(np.abs(self.error_pct[span(from_s, to_s)]))
+
+
+class Run(Trace):
+    """Flows are fractions of flow_max, each held for `each_s`. The pumps are 5 % weak by default."""
+
+    def __init__(self, station, flows, each_s, *events, controller=None, **scenario):
+        demand = Demand.regular(np.array(flows, dtype=float) * station.flow_max, each_s)
+        conditions = Scenario(**{"wear": 0.05, "events": events, **scenario})
+        super().__init__(station, demand, conditions, controller)
 
 
 def span(from_s, to_s=None):

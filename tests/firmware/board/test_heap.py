@@ -1,4 +1,4 @@
-"""Eight drives and SCADA in 256 KB. bench/heap.py does the same for a million scans."""
+"""Eight drives and SCADA in 320 KB. bench/heap.py does the same for a million scans."""
 
 from bench.heap import soak
 from tests.firmware.board.desk import station

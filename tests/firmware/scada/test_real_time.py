@@ -1,4 +1,4 @@
-"""The whole firmware under MicroPython with a 256 KB heap, between other people's Modbus stacks."""
+"""The whole firmware under MicroPython with a 320 KB heap, between other people's Modbus stacks."""
 
 import re
 import shutil
