@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+BENCHES := replay closed_loop design unlike fit surge bus heap mutation population population_faults population_rig
 
 .PHONY: demo test lint bench clean
 
@@ -20,7 +21,7 @@ lint: .venv/installed-dev
 	.ci/board-types
 
 bench: .venv/installed-dev
-	status=0; for name in replay closed_loop design unlike fit surge bus heap; do $(BIN)/python -m bench.$$name || status=1; done; exit $$status
+	status=0; for name in $(BENCHES); do $(BIN)/python -m bench.$$name || status=1; done; exit $$status
 
 clean:
 	rm -rf .venv dist

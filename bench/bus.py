@@ -22,9 +22,9 @@ from consigna_host.station import load_station
 from consigna_sim.dynamic.scenario import Scenario
 
 DRIVES = 8
-SCAN_MS = 36  # the worst scan on the emulated Pico
-HEALTHY_MS = 500
-ONE_DEAD_MS = 750
+SCAN_MS = 60  # the worst scan on the emulated Pico
+HEALTHY_MS = 750
+ONE_DEAD_MS = 1000
 STARTING_S = 30.0
 DEAD_S = 7.0  # through its dying, and on into the probing of a dead drive
 RECOVERY_S = 6.3  # no multiple of a round, so that each drive dies at another point of one

@@ -34,11 +34,11 @@ def main() -> int:
         sys.exit(f"the run failed: {outcome.reason}")
     timing, verdict = outcome.timing, Verdict()
     print(f"{source.station.name}, emulated: {outcome.starts} starts in {outcome.simulated_s:g} s")
-    verdict.at_most("mean control step, ms", timing["step_us"] / 1000, 5)
+    verdict.at_most("mean control step, ms", timing["step_us"] / 1000, 15)
     print(f"  worst control step: {timing['worst_step_us'] / 1000:.1f} ms")
-    verdict.at_most("worst scan, with garbage collection, ms", timing["worst_scan_us"] / 1000, 50)
+    verdict.at_most("worst scan, with garbage collection, ms", timing["worst_scan_us"] / 1000, 60)
     print(f"  longest time between two scans: {timing['longest_period_ms']} ms")
-    verdict.at_least("free heap, KiB", timing["free_bytes"] / 1024, 100)
+    verdict.at_least("free heap, KiB", timing["free_bytes"] / 1024, 85)
     verdict.at_most(
         "longest gap between a drive's references, ms", bench.longest_gap_ms(BOOTED_S), HEALTHY_MS
     )

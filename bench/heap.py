@@ -1,4 +1,4 @@
-"""The whole firmware under MicroPython with a 256 KB heap: eight drives and SCADA, for a million scans.
+"""The whole firmware under MicroPython with a 320 KB heap: eight drives and SCADA, for a million scans.
 
 The drives, the main and the clock are crude ones inside the same process and heap (stand_in/soak). All
 that is measured is what the board itself says on its console.

@@ -19,10 +19,12 @@ from consigna_sim.matrix import capacity
 from consigna_sim.station import Station
 
 MODES = ("flow", "pressure")
+REPORTED_SEED = 1000  # the first; develop against lower ones, so that these stay unseen
 SAMPLE_S = 10.0
 _TIMES_S = np.arange(0.0, 3600.0, SAMPLE_S)
 _HEAD_TO_SPARE = 1.06  # a pump's duty head over the peak setpoint
 _PEAK = 0.9  # of flow_max, or of what the true pumps can serve
+_SHUT_S = 180.0
 _JOCKEY = 0.3  # of a main pump's flow
 
 
@@ -51,6 +53,11 @@ class Member:
             shuts_s, stroke_s = opens_s + chance.uniform(150, 300), chance.uniform(10, 30)
             shares += chance.uniform(0.12, 0.25) * _spell(opens_s, shuts_s, stroke_s)
         return Demand.regular(self.most_flow * shares, SAMPLE_S)
+
+    def demand_after_start(self) -> Demand:
+        """The usual hour, but nobody draws water until the pumps have started on the shut main."""
+        opening = np.interp(_TIMES_S, [_SHUT_S, _SHUT_S + 60], [0.0, 1.0])
+        return Demand.regular(self.usual_demand().flow * opening, SAMPLE_S)
 
     def hard_demand(self) -> Demand:
         """Steps of 30 % every few minutes, and two spells with no demand at all."""

@@ -145,6 +145,11 @@ class _Script:
                 raise Failure("the controller has not begun")
         while not any(rig.bench.powered) and rig.now_s < _BOOT_S + times_s["min_rest_s"]:
             rig.tick()
+        # Nor more than those that have rested can give.
+        stage = sum(row.flow <= flow for row in self._subject.matrix)
+        if stage > 1:
+            self._ramp_demand(self._subject.matrix[1].flow / 2, 10 + times_s["ramp_s"])
+            self._await_rest(stage)
         share = flow / self._subject.full_flow
         self._perform(
             Step(
