@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from consigna.control.config import MODE_NONE, Config
+from consigna.control.estimate import packing_filter_s
 from consigna_sim.matrix import Row, build_matrix, capacity
 from consigna_sim.station import Station
 
@@ -45,7 +46,7 @@ class Subject:
             "restart_s": config.duty.restart_ms / 1000,
             "fill_s": config.fill.time_ms / 1000,
             "setpoint_ramp_s": config.loop.setpoint_ramp_s,
-            "flow_filter_s": config.loop.flow_filter_s,
+            "flow_filter_s": config.loop.flow_filter_s + packing_filter_s(config, self.full_flow, 0.0),
             "stage_up_s": config.loop.stage_up_ms / 1000,
             "stage_down_s": config.loop.stage_down_ms / 1000,
             "sleep_s": config.sleep.delay_ms / 1000,

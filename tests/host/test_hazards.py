@@ -148,7 +148,7 @@ def test_a_cut_bus_stops_all_but_a_pump_on_a_contactor(site, spare, named):
             (15, 40),
         ),
         ((pump(keys=SILENT), GAUGE_ALONE), Event("dry_run", FAULT_S), "about a minute", (30, 80)),
-        ((pump(keys=SILENT), NO_GAUGE), Event("dry_run", FAULT_S), "about a minute", (40, 80)),
+        ((pump(keys=SILENT), NO_GAUGE), Event("dry_run", FAULT_S), "about a minute", (30, 80)),
     ],
     ids=["power", "switch", "transmitter", "both", "no limit", "power unused", "gauge", "meter"],
 )

@@ -27,7 +27,7 @@ PROVEN_S = 60  # a config that has run this long becomes the one to fall back on
 _FREE_BYTES_PER_SCAN = 32_000
 _MOST_SCANS_UNCOLLECTED = 4
 # What each kind of work may take on the slower board.
-_SCAN_US = 50_000
+_SCAN_US = 60_000
 _POLL_US = 8000
 _FLASH_US = 1_000_000
 _LONGEST_NAP_MS = 10

@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 PERIOD_MS = 100
 _JITTER_MS = 5  # it averages out, and the filters keep their gains while the step stays the same
 _REVIEW_MS = 500  # the slow part of the plant needs no more
+_AHEAD_OF_SAFETY_MS = 200  # so that the slow work of both does not fall in one scan
 _RECORD_STEPS = 10_000
 _LONGEST_DT_MS = 1 << 28
 _HOLDING = (RUNNING, BOOSTING)  # the states that hold a setpoint
@@ -76,7 +77,7 @@ class Controller:
         self._alternation = Alternation(config, duty)
         self._advice = Advice(config)
         self._commands = Commands(config.pump_count)
-        self._reviewing = Every(_REVIEW_MS)
+        self._reviewing = Every(_REVIEW_MS, _AHEAD_OF_SAFETY_MS)
         self._inlet: InletGuard | None = None
         self._settled: Settled | None = None
         self._add_features(settled)

@@ -11,16 +11,33 @@ from consigna.control.sensing import Sensing
 
 _LONGEST_MEMORY_S = 3000.0
 _PER_CROSSING = 0.3  # any quicker, and the main no longer acts as one store
+_QUICKEST_S = 0.05
 _PER_FEEDBACK = 0.5
 _PER_NOISE = 80.0  # leaves about 0.5 % of noise in the setpoint
 _SECOND_LAG = 0.3  # of the packing filter; it keeps the gauge's noise out of the setpoint
 _DAILY_RAMP = 0.001  # of the flow limit, each second: the filter's lag is made up for ramps no steeper
-_UNSEEN_PACKING_LAGS = 8.0
+_UNSEEN_PACKING_LAGS = 4.0
 _UNMETERED_S = 4.0
 _UNMETERED_PER_SMOOTH = 2.5
 _SLOPE_S = 4.0
 _SETPOINT_LAGS = 1.5
 _DAMPED = 0.25  # friction over the impedance of the main, both in head for each unit of flow
+
+
+def packing_filter_s(config: Config, flow: float, noise: float) -> float:
+    """More head packs the main, and whatever is not taken off again moves the setpoint.
+
+    So the steeper the setpoint curve is at this flow, and the noisier the gauge, the slower the filter is.
+    """
+    feedback_s = _feedback_s(config, flow)
+    for_noise_s = (_PER_NOISE * feedback_s * noise / config.highest_setpoint) ** (2 / 3)
+    return max(
+        _QUICKEST_S, _PER_CROSSING * config.storage.crossing_s, _PER_FEEDBACK * feedback_s, for_noise_s
+    )
+
+
+def _feedback_s(config: Config, flow: float) -> float:
+    return max(0.0, config.setpoint.slope(flow)) * config.storage.main
 
 
 class Estimate:
@@ -32,7 +49,7 @@ class Estimate:
         self.demand = 0.0  # for staging and sleep
         self.slope = 0.0  # of the demand, per second
         self.setpoint_flow = 0.0  # the demand, as steadily as the setpoint must follow it
-        self.filter_s = self._least_filter_s = max(0.05, _PER_CROSSING * config.storage.crossing_s)
+        self.filter_s = self._least_filter_s = max(_QUICKEST_S, _PER_CROSSING * config.storage.crossing_s)
         self._unmetered_s = _UNMETERED_S
         self._tracker = Tracker(config.loop.flow_filter_s, _LONGEST_MEMORY_S)
         # A long main rings at a period of four crossings, and a setpoint that followed would keep it ringing.
@@ -41,14 +58,9 @@ class Estimate:
         self._pumped = self._drawn = 0.0
 
     def fit_filters(self, slowing: float) -> None:
-        """More head packs the main, and whatever is not taken off again moves the setpoint.
-
-        So the steeper the setpoint curve is here, and the noisier the gauge, the slower the filter must be.
-        """
         config, sensing = self._config, self._sensing
-        feedback_s = max(0.0, config.setpoint.slope(self.setpoint_flow)) * config.storage.main
-        for_noise_s = (_PER_NOISE * feedback_s * sensing.gauge.noise / config.highest_setpoint) ** (2 / 3)
-        self.filter_s = max(self._least_filter_s, _PER_FEEDBACK * feedback_s, for_noise_s) * slowing
+        self.filter_s = packing_filter_s(config, self.setpoint_flow, sensing.gauge.noise) * slowing
+        feedback_s = _feedback_s(config, self.setpoint_flow)
         # Friction damps a main's ringing, and then the notch would only add its lag.
         self._ringing.depth = within(2 - feedback_s / (_DAMPED * config.storage.crossing_s + 1e-9), 0.0, 1.0)
         self._unmetered_s = max(_UNMETERED_S, _UNMETERED_PER_SMOOTH * sensing.smooth_s) * slowing

@@ -45,17 +45,19 @@ class Clock:
 
 
 class Every:
-    """Gathers steps, for work that is done only once in `period_ms`."""
+    """Gathers steps, for work that is done once in `period_ms`. Work done out of turn keeps the beat."""
 
-    def __init__(self, period_ms: int) -> None:
+    def __init__(self, period_ms: int, ahead_ms: int = 0) -> None:
         self._period_ms = period_ms
+        self._beat_ms = ahead_ms
         self._waited_ms = 0
 
     def due(self, dt_ms: int, at_once: bool = False) -> "int | None":
         """The time since it was last due."""
-        waited_ms = self._waited_ms + dt_ms
-        self._waited_ms = 0 if at_once or waited_ms >= self._period_ms else waited_ms
-        return waited_ms if at_once or waited_ms >= self._period_ms else None
+        waited_ms, beat_ms = self._waited_ms + dt_ms, self._beat_ms + dt_ms
+        due = at_once or beat_ms >= self._period_ms
+        self._waited_ms, self._beat_ms = 0 if due else waited_ms, beat_ms % self._period_ms
+        return waited_ms if due else None
 
 
 def step_seconds(dt_ms: int) -> float:

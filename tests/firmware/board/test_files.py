@@ -110,8 +110,8 @@ def test_counters_latches_and_the_log_survive_a_power_cut(desk):
     board.levels[2] = 0
     after = board.boot().run(5).ask("status")
     counters = [[pump[9:12] for pump in status["pumps"]] for status in (before, after)]
-    # At 60 m the pump gives 31.6 l/s at 58.1 %, which takes 32 kW: 187 Wh in 21 s.
-    assert counters[1] == counters[0] == [[21, 1, pytest.approx(187, abs=2)], [0, 0, 0]]
+    # At 60 m the pump gives 31.6 l/s at 58.1 %, which takes 32 kW: 187 Wh in 21 s, 9 Wh at a time.
+    assert counters[1] == counters[0] == [[21, 1, pytest.approx(187, abs=9)], [0, 0, 0]]
     assert (alarm_names(after), board.closed()) == (["emergency_stop"], [])
     assert after["litres"] - 5 * 31.6 == pytest.approx(before["litres"], abs=30)
     assert after["powered_s"] == 23 + 5

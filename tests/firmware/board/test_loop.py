@@ -98,7 +98,7 @@ def test_an_exception_makes_all_safe_is_recorded_and_restarts(desk, statement, n
         assert (drive.powered, drive.link_losses) == (False, 0)
     history = board.ask("history")
     assert name in history["last_crash"]
-    assert "loop.py" in history["last_crash"]
+    assert "consigna.board.loop" in history["last_crash"]
     assert [text for _, text in history["log"]][-2:] == ["start after crash", "restarted"]
     assert board.pins[3] == 0
 

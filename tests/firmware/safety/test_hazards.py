@@ -78,10 +78,10 @@ class TestDryRun:
         panel = running().hold(1, power_kw=[20, 5]).hold(20, asked=(None, 1.0))
         assert not hazards.dry_run(panel.evidence)
 
-    def test_with_no_gauge_and_no_power_it_is_no_flow_for_three_delays(self):
+    def test_with_no_gauge_and_no_power_it_is_no_flow_for_two_delays(self):
         panel = running().hold(2, head=LOST)
         seconds = panel.seconds_until(lambda panel: hazards.dry_run(panel.evidence), no_flow=True)
-        assert seconds == 30
+        assert seconds == 20
 
     @pytest.mark.parametrize("inputs", [{"head": 50}, {"power_kw": LOADED}, {"asked": ()}, {"flow_ls": 2}])
     def test_that_last_resort_yields_to_any_witness(self, inputs):

@@ -150,7 +150,7 @@ def test_a_stop_that_may_only_be_for_want_of_demand_uses_no_retry():
 
 
 def test_it_does_use_one_once_the_power_shows_that_the_pump_is_dry():
-    panel = running(retries=0).hold(35, head=LOST, flow_ls=0).hold(25, power_kw=[5, 5])
+    panel = running(retries=0).hold(25, head=LOST, flow_ls=0).hold(25, power_kw=[5, 5])
     assert panel.safety.alarms.latched == bit("dry_run")
 
 
@@ -161,5 +161,11 @@ def test_a_cause_is_proven_unless_it_is_said_not_to_be():
 
 
 def test_that_doubt_spares_no_other_alarm_its_latch():
-    panel = running().hold(35, head=LOST, flow_ls=0).step(emergency_stop=True)
+    panel = running().hold(25, head=LOST, flow_ls=0).step(emergency_stop=True)
     assert panel.safety.alarms.latched == bit("emergency_stop")
+
+
+def test_a_latch_from_before_a_power_cut_holds_from_the_very_first_step():
+    panel = Panel()
+    panel.safety.alarms.restore(bit("burst"))
+    assert panel.step(100, asked=(1.0,)).speeds == [None, None]

@@ -5,6 +5,7 @@ import pytest
 from consigna.sealed import unseal
 from consigna_host.board.bundle import FIRMWARE
 from consigna_host.board.precompile import mark_constants, shorten_private_names
+from consigna_host.board.shrinking import shrink
 from tests.paths import EXAMPLES
 
 
@@ -44,6 +45,13 @@ def test_precompiling_keeps_every_line_and_every_text():
     assert shorten_private_names(mark_constants(source)) == (
         '_0 = const(3)\n_pin = 1\ndef _1(_2):\n    return f"{_2}_pin", _pin, _0, __name__\n'
     )
+
+
+def test_whole_numbers_of_other_modules_are_written_out_and_their_names_go():
+    user = 'from consigna import a\nfrom consigna.a import GAIN, ON\nx = "ñ ON", ON, a.OFF, GAIN\n'
+    shrunk = shrink({"consigna/a.py": "ON = 1\nOFF = 2\nGAIN = 0.5\n", "consigna/b.py": user})
+    assert shrunk["consigna/b.py"] == '\nfrom consigna.a import GAIN\nx = "ñ ON", (1), (2), GAIN\n'
+    assert "OFF" not in shrunk["consigna/a.py"]
 
 
 def test_a_base_class_from_another_module_has_no_private_names():

@@ -18,7 +18,7 @@ RESTART_MS = 240_000  # for the pumps that rest to join
 _FILL_TIMES = 4
 _UNSEEN_CHANGE = 0.2  # of the running pumps' runout
 _RUN_UP_MARGIN_S = 2
-_BLIND_DELAYS = 3
+_BLIND_DELAYS = 2
 _WORKING = 2.5  # times the dry power: no motor's own losses come to that
 
 
@@ -49,6 +49,7 @@ class Evidence:
         self.flow_at_head_max = 0.0
         self.loaded = False  # the power of some drive shows water
         self.unloaded = False  # that of some drive shows none, and no other is loaded
+        self.working = False  # a drive's power leaves no doubt that water moves
 
         self._recent = self._earlier = 0.0
         self._pumped_ms = self._fill_ms = 0
