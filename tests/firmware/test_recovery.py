@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from consigna.control.signals import ASLEEP, FILLING
+from consigna.control.signals import ASLEEP, BOOSTING, FILLING
 from consigna_sim.dynamic.scenario import Event
 from consigna_sim.network import Network
 from tests.loop import TF, Desk, Run, span, tuned
@@ -109,3 +110,35 @@ def test_an_order_to_stand_is_no_alarm():
     assert not desk.pumping
     desk.hold(40, stop=False)
     assert desk.pumping
+
+
+def test_demand_that_returns_during_the_boost_ends_it_without_a_meter():
+    quiet = Event("demand", 100, size=0.0)
+    boosts_s = np.argmax(Run(NO_METER, [0.8], 500, quiet, start="stopped").state == BOOSTING) / 10
+    run = Run(NO_METER, [0.8], boosts_s + 200, replace(quiet, for_s=boosts_s - 98), start="stopped")
+    assert run.states[-2:] == ["boosting", "running"]
+    assert run.alarms == []
+
+
+def test_a_lone_gauge_that_freezes_as_the_station_falls_asleep_raises_its_alarm():
+    quiet = Event("demand", 100, size=0.0)
+    sleeps_s = np.argmax(Run(NO_METER, [0.3], 400, quiet, start="stopped").state == ASLEEP) / 10
+    frozen = Event("head_sensor", sleeps_s + 15, fault="frozen")
+    run = Run(NO_METER, [0.3], sleeps_s + 630, quiet, frozen, start="stopped")
+    assert (run.alarms, run.states[-2:]) == (["head_sensor"], ["asleep", "safe"])
+
+
+def test_a_gauge_that_was_contradicted_gets_a_second_chance_once_the_pumps_have_stood():
+    desk = Desk(TF, 0.02)
+    assert "head_sensor" in desk.hold(10, head=0.0)
+    assert "head_sensor" in desk.hold(290, 1000, stop=True, flow=0.0)
+    assert "head_sensor" not in desk.hold(40, 1000)
+
+
+def test_pumps_too_weak_for_the_setpoint_are_not_left_against_a_shut_network():
+    station = tuned(
+        ps1(2, mode="pressure", flow_max=0.02, setpoint=(92, 0, 5000)), sensor={"flow_span": 0.03}
+    )
+    run = Run(station, [0.3], 700, Event("demand", 200, size=0.0), wear=0.14, start="stopped")
+    assert run.alarms == ["dead_head"]
+    assert not run.running[span(600)].any()

@@ -3,7 +3,7 @@
 from consigna.control import alarms
 from consigna.control.config import Config
 from consigna.control.safety.evidence import SHORT_HEAD
-from consigna.control.signals import FILLING, RUNNING
+from consigna.control.signals import ASLEEP, FILLING, RUNNING
 from consigna.control.timers import Delay, NetDelay
 
 TYPE_CHECKING = False
@@ -39,9 +39,17 @@ class Advice:
 
 
 def _seems_shut_in(controller: "Controller") -> bool:
-    """Pumps that can be neither eased nor stopped on trial have only their curves to go by."""
-    sensing = controller.sensing
-    if controller.sleeping.enabled or controller.regulator.regulating or sensing.meter.trusted:
+    """For where no test and no stop on trial can tell."""
+    sensing, sleeping, trickle = (
+        controller.sensing,
+        controller.sleeping,
+        controller.config.protection.dead_head_flow,
+    )
+    if not (sensing.gauge.trusted and controller.duty.is_delivering()):
         return False
-    idle = controller.estimate.demand < controller.config.protection.dead_head_flow
-    return idle and sensing.gauge.trusted and controller.duty.is_delivering()
+    if sensing.meter.trusted:
+        return (
+            controller.protections.evidence.flow - sensing.meter.zero < trickle and not sleeping.is_served()
+        )
+    testable = controller.regulator.regulating or (sleeping.enabled and controller.sequence.state != ASLEEP)
+    return not testable and controller.estimate.demand < trickle

@@ -26,7 +26,7 @@ RETRIES = 1  # the same, but it latches when it has come back too often
 LATCHES = 2  # until a reset with its cause gone
 
 # In the order of their bits: name, hazard, delay in ms or the limit that gives it, action, reset, wait in s.
-# Those with no hazard need the estimate, and come as advice from the controller.
+# Those with no hazard need the estimate, and come as advice from the controller. It may advise others too.
 TABLE = (
     ("emergency_stop", hazards.emergency_stop, 0, STOP, LATCHES, 0),
     ("over_pressure", hazards.over_pressure, 500, STOP, RETRIES, 30),

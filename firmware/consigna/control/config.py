@@ -69,7 +69,7 @@ class Stage:
     counts: "list[int]"
     integral_s: float
     # Most stages keep the values below, and so take no heap for them.
-    start_head = stop_head = 0.0  # under pressure switches, it is entered below one and left above the other
+    start_head = stop_head = 0.0  # under pressure switches, entered below the first, left above the second
     efficacy = 1.0  # of what its pumps would give, each alone on the pipes
     biases = b""  # each group's loading, in 255ths of the highest, at even steps across `bias_flows`
     bias_flows = (0.0, 1.0)

@@ -20,6 +20,7 @@ METER_WARNS_MS = 4000
 GAUGE_WARNS_MS = 4000
 BEYOND_CURVES_MS = 60_000  # for a meter that has not fallen, but that no error of the curves explains
 AGREES_MS = 10_000
+SECOND_CHANCE_MS = 300_000
 _FAR_LESS = 0.8
 _FALLEN = 0.9  # of the recent flow
 _FAR_MORE = 1.5
@@ -65,6 +66,7 @@ class Crosscheck:
         self.gauge = Verdict(GAUGE_WARNS_MS)
         self._meter_doubted = False
         self._beyond_curves = NetDelay(BEYOND_CURVES_MS)
+        self._standing = Delay(SECOND_CHANCE_MS)
         self._recent_flow = self._into_vessel = self._tested_from = 0.0
         # All filtered alike: the meter, the head, and the pumps' flow at four points of its range.
         self._metered = self._head = self._likely = self._likely_least = self._least = self._most = 0.0
@@ -78,7 +80,10 @@ class Crosscheck:
         shows_flow = meter.value > self._config.sleep.flow + margin
 
         doubted = comparable and shows_flow and not self.meter.warns and self._gauge_is_low(margin)
-        self.gauge.update(dt_ms, doubted, sensing.smooth_head > 2 * NO_HEAD * self._config.highest_setpoint)
+        shows_head = sensing.smooth_head > 2 * NO_HEAD * self._config.highest_setpoint
+        # Under pumps that stand the main drains, and then a sound gauge could never prove itself.
+        untestable = self._standing.held(dt_ms, not self._duty.engaged)
+        self.gauge.update(dt_ms, doubted, shows_head or untestable)
         gauge.set_aside(doubted or self.gauge.warns)
 
         in_range = meter.transmitter.value < meter.transmitter.span

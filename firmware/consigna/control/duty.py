@@ -2,7 +2,7 @@
 
 The pump with the fewest hours starts and the one with the most stops. One pump joins or leaves at a
 time, and a pump joins before the one it replaces leaves. Only a fault, the selector switch, an order or a
-protection stops a pump inside its minimum run time. The safety layer says when one may start.
+protection stops a staged pump inside its minimum run time. The safety layer says when one may start.
 """
 
 from consigna.control.config import Config

@@ -24,7 +24,7 @@ _AT_SETPOINT = 0.02
 _BOOST_REACHED = 0.01
 _BACK_OFF, _LONGEST_DELAY_MS = 4, 1_800_000
 _TRIAL_STEP = 0.01  # of the head
-_TRIAL_MEMORY_S = 86_400
+_TRIAL_MEMORY_S = 1800
 
 
 class Sleeping:
@@ -65,7 +65,7 @@ class Sleeping:
 
     def is_due(self, dt_ms: int, switch_shows_no_flow: bool) -> bool:
         """In normal running."""
-        served, regulator = self._is_served(), self._regulator
+        served, regulator = self.is_served(), self._regulator
         may_be_idle = served and self._estimate.least_demand() < self._sleep.flow
         at_least = regulator.limit == AT_LEAST
         # With several pumps, staging eases the others out first.
@@ -88,15 +88,17 @@ class Sleeping:
 
     def is_drawing(self) -> bool:
         """Or cannot be told."""
-        drawn = self._sensing.meter.trusted and self._estimate.least_demand() > 2 * self._sleep.flow
-        return drawn or not self._sensing.gauge.trusted
+        sensing = self._sensing
+        metered = sensing.meter.trusted and self._estimate.least_demand() > 2 * self._sleep.flow
+        fallen = sensing.smooth_head + sensing.head_margin < self._waking_head()
+        return metered or fallen or not sensing.gauge.trusted
 
     def is_over(self, dt_ms: int) -> bool:
         # A pump needs time to start, so go by where the head will be by then.
         head = self._sensing.smooth_head
         self._earlier_head = lag(self._earlier_head, head, step_seconds(dt_ms), self._start_s)
         coming = head - max(0.0, self._earlier_head - head)
-        return coming < self._target.need(0.0) * (1 - self._sleep.wake) or self.is_drawing()
+        return coming < self._waking_head() or self.is_drawing()
 
     def woke(self, slept_ms: int) -> None:
         """A short sleep means a small real demand, so what brought it on must wait longer next time."""
@@ -107,10 +109,13 @@ class Sleeping:
         if short and self._tried_at:
             self._drawn_up_to, self._drawn_s = self._tried_at * (1 + _TRIAL_STEP), self._duty.clock.now_s
 
-    def _is_served(self) -> bool:
+    def is_served(self) -> bool:
         sensing = self._sensing
         least = (1 - _AT_SETPOINT) * self._target.need(self._estimate.setpoint_flow) - sensing.head_margin
         return sensing.gauge.trusted and sensing.smooth_head > least and bool(self._duty.engaged)
+
+    def _waking_head(self) -> float:
+        return self._target.need(0.0) * (1 - self._sleep.wake)
 
     def _meter_shows_idle(self) -> bool:
         """A mere trickle; or less than the sleep flow, which the store can give until a pump is back."""

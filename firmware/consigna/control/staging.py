@@ -120,14 +120,17 @@ class Staging:
         head, fast_error = self._head, self._config.loop.fast_error
         ahead = flow + min(max(0.0, self._estimate.slope) * self._look_ahead_s, _LOOK_AHEAD_LIMIT * flow)
         supply = self._efficacy * self._lineup.supply(self.counts, self._head_for(ahead))
-        plan = self._more_by_curves(flow, ahead, supply) or self._more_by_head(ahead)
+        foreseen = self._more_by_curves(flow, ahead, supply)
+        plan = foreseen or self._more_by_head(ahead)
         far = (
             head.misses_leaver or (head.short and head.error > fast_error) or supply < flow * (1 - fast_error)
         )
         fast = self._fast.held(dt_ms, plan is not None and far)
         if (self._up.held(dt_ms, plan is not None) or fast) and plan:
+            # A metered flow that crosses the matrix has the hysteresis to keep it from hunting.
+            by_matrix = foreseen and plan[0] > self.row and self._sensing.meter.trusted
+            self._keep_until_s = 0 if by_matrix else self._duty.clock.now_s + KEEP_S
             self._adopt(plan[0], plan[1])
-            self._keep_until_s = self._duty.clock.now_s + KEEP_S
         return plan is not None
 
     def _more_by_curves(self, flow: float, ahead: float, supply: float) -> "Plan | None":

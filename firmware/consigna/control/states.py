@@ -9,7 +9,7 @@ SAFE      no sensor left to control by: the configured pumps at a set speed, or 
 TRIPPED   stopped by a protection
 STOPPED   ordered to stand
 
-A step makes at most one transition: the first row for the present state whose event holds.
+A review makes at most one transition: the first row for the present state whose event holds.
 """
 
 from consigna.control.signals import ASLEEP, BOOSTING, FILLING, RUNNING, SAFE, STOPPED, TRIPPED, WAITING

@@ -1,6 +1,7 @@
 """The head to hold: the setpoint curve, an offset that was ordered, and the ramp of a start."""
 
 from consigna.control.config import Config
+from consigna.control.filters import within
 from consigna.control.signals import HUGE
 
 HEAD_MARGIN = 0.95  # of head_max: the most that is ever asked for
@@ -21,7 +22,7 @@ class Target:
         self.setpoint = 0.0
 
     def need(self, flow: float) -> float:
-        return max(0.0, self._curve.head(flow) + self.offset)
+        return within(self._curve.head(flow) + self.offset, 0.0, self._limit)
 
     def at(self, flow: float, bias: float = 0.0) -> float:
         """What would be held now, at this flow."""

@@ -139,6 +139,12 @@ def test_demand_ends_the_wait_after_a_dead_head(demand):
     assert dead_headed().hold(2, **demand).speeds == [1.0, None]
 
 
+def test_a_head_that_was_short_already_must_fall_by_a_tenth_to_show_demand():
+    panel = running().hold(3, head=40).hold(9, advised=bit("dead_head"), flow_ls=0)
+    assert panel.hold(3, advised=0, head=36.1).alarms == ["dead_head"]
+    assert panel.hold(3, head=35.9).alarms == []
+
+
 def test_demand_ends_no_other_wait():
     assert dead_headed().step(advised=bit("dry_run")).hold(2, advised=0, head=40).alarms == ["dry_run"]
 

@@ -75,3 +75,14 @@ def test_a_head_that_stays_while_the_pumps_stand_proves_nothing():
 @pytest.mark.parametrize(("fill_head", "alarms"), [(30, ["head_sensor"]), (31, [])])
 def test_the_head_of_a_main_that_is_not_full_need_not_move(fill_head, alarms):
     assert quiet_gauge(fill={"head": fill_head}).hold(20, asked=(1.0,)).alarms == alarms
+
+
+@pytest.mark.parametrize(("reading", "good", "alarm"), SENSORS)
+def test_at_rest_only_the_gauge_must_move_within_sixty_delays(reading, good, alarm):
+    panel = ripple(reading, good).step(asked=())
+    assert panel.hold(478, 1000).alarms == []
+    assert panel.hold(3, 1000).alarms == ([alarm] if reading == "head" else [])
+
+
+def test_a_gauge_that_was_quiet_under_the_pumps_may_stand_still_at_rest():
+    assert running(frozen_s=1).hold(100, 1000, asked=()).alarms == []

@@ -156,3 +156,8 @@ def test_such_a_drive_runs_on_at_its_least_speed():
 def test_such_a_pump_starts_into_an_empty_main_and_where_no_gauge_is_fitted():
     assert top_speed(0, head_max=99, groups=[FIXED]) == 1.0
     assert top_speed(LOST, head_max=99, groups=[FIXED], sensor={"head_span": 0}) == 1.0
+
+
+def test_an_inlet_above_the_head_limit_leaves_the_least_speed():
+    panel = running(head_max=90, suction={"span": 100}).hold(2, head=LOST, suction=95)
+    assert panel.speeds[0] == 0.5

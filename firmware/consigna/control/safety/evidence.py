@@ -4,7 +4,7 @@ from consigna.control.config import Config
 from consigna.control.filters import lag
 from consigna.control.safety.starts import Starts
 from consigna.control.safety.transmitter import Transmitter
-from consigna.control.signals import FILLING, Commands, Readings
+from consigna.control.signals import FILLING, HUGE, Commands, Readings
 from consigna.control.timers import NetDelay, step_seconds
 
 CURVE_ERROR = 0.15  # of a pump's head, either way
@@ -33,6 +33,7 @@ class Evidence:
         self.readings = Readings(config.pump_count)
         self.head = self.flow = 0.0
         self.head_slope = 0.0  # m/s
+        self.head_at_stop = HUGE  # as the pumps last stopped
         self.need = 0.0  # the setpoint at the metered flow
         self.short = self.rising = False
         self.shows_head = False  # the gauge works, and reads more than nothing
@@ -118,8 +119,10 @@ class Evidence:
                 self._add_load(number, speed)
         self.unloaded = self.unloaded and not self.loaded
         if was_pumping and not self.pumping:
-            for transmitter in (self.meter, self.gauge, self.inlet):
-                transmitter.forget_noise()
+            self.head_at_stop = self.head
+            self.meter.forget_noise()
+            self.inlet.forget_noise()
+            self.gauge.forget_noise(keep_watch=True)  # a frozen one would never wake the station
 
     def _speed_of(self, number: int, commands: Commands) -> float:
         """As far as the pump has come. Where nothing reports that, it counts once it must have run up."""

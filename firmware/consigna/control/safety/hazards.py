@@ -97,7 +97,7 @@ def dead_head(seen: Evidence) -> bool:
 def water_wanted(seen: Evidence) -> bool:
     """While the pumps stand for want of flow."""
     drawn = seen.meter.usable and seen.flow > seen.limits.dead_head_flow + METER_ZERO * seen.meter.span
-    return drawn or (seen.gauge.usable and seen.head < SHORT_HEAD * seen.need)
+    return drawn or (seen.gauge.usable and seen.head < SHORT_HEAD * min(seen.need, seen.head_at_stop))
 
 
 def flow_sensor(seen: Evidence) -> bool:

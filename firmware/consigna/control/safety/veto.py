@@ -23,7 +23,7 @@ class Veto:
         # Without a meter either, nothing would show that the pump is stronger than its curve.
         margin = 1.0 if self._seen.meter.usable else 1 + CURVE_ERROR
         level = self._seen.inlet.value if self._seen.inlet.usable else group.level
-        safe = group.curve.speed(0.0, group.level + (self._head_max - level) / margin)
+        safe = group.curve.speed(0.0, group.level + max(0.0, self._head_max - level) / margin)
         return max(group.speed_min, min(safe, group.speed_max))
 
     def can_burst(self, group: Group) -> bool:
