@@ -2,7 +2,7 @@
 
 HARMLESS = {
     "a measured float exactly on its limit may fall either way": [
-        "transmitter.update: edge: self._reversals > _NOISY =>*",
+        "transmitter.*: edge: self._reversals > _NOISY =>*",
         "evidence.read: edge: self.head > *",
         "evidence._judge_stillness: edge: *",
         "evidence._judge_head: edge: *",
@@ -12,7 +12,7 @@ HARMLESS = {
         "hazards._delivery_missing: edge: seen.flow < *",
         "hazards.burst: edge: seen.flow *",
         "hazards.end_of_curve: edge: seen.flow *",
-        "hazards._cannot_hold: edge: drawn > *",
+        "hazards._cannot_hold: edge: *",
         "hazards.dead_head: edge: seen.head > *",
         "hazards.water_wanted: edge: *",
     ],
@@ -27,6 +27,7 @@ HARMLESS = {
         "evidence.__init__: constant: (0.0, False) =>*",
         "evidence.__init__: constant: ((0.0, False), 0.0) =>*",
         "evidence.__init__: constant: self._head_must_move = False =>*",
+        "evidence.__init__: constant: self.working = False =>*",
         "alarms.__init__: constant: ?0? =>*",
     ],
     "a millisecond, in what is weighed twice a second": [

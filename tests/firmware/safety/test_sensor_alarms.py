@@ -85,4 +85,5 @@ def test_at_rest_only_the_gauge_must_move_within_sixty_delays(reading, good, ala
 
 
 def test_a_gauge_that_was_quiet_under_the_pumps_may_stand_still_at_rest():
-    assert running(frozen_s=1).hold(100, 1000, asked=()).alarms == []
+    panel = Panel(frozen_s=1).hold(30, asked=(0.6,))
+    assert panel.hold(100, 1000, asked=()).alarms == []

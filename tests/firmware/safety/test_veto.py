@@ -159,5 +159,5 @@ def test_such_a_pump_starts_into_an_empty_main_and_where_no_gauge_is_fitted():
 
 
 def test_an_inlet_above_the_head_limit_leaves_the_least_speed():
-    panel = running(head_max=90, suction={"span": 100}).hold(2, head=LOST, suction=95)
-    assert panel.speeds[0] == 0.5
+    panel = running(head_max=90, suction={"span": 100}, groups=[{**DRIVE, "speed_min": 0.05}])
+    assert panel.hold(2, head=LOST, suction=95).speeds[0] == 0.05
