@@ -30,6 +30,7 @@ LEAST_HYSTERESIS = 0.02  # a live loop needs some, whatever the station file say
 FAST_MS = 500
 SPARE_MS = 1000
 KEEP_S = 300
+_METERED_KEEP_S = 120  # by then the trim has learnt whether the pumps were too weak
 _FAR_ABOVE = 0.1
 _LOOK_AHEAD_LIMIT = 0.2  # of the flow
 _FALL_AHEAD_S = 5.0
@@ -128,8 +129,8 @@ class Staging:
         fast = self._fast.held(dt_ms, plan is not None and far)
         if (self._up.held(dt_ms, plan is not None) or fast) and plan:
             # A metered flow that crosses the matrix has the hysteresis to keep it from hunting.
-            by_matrix = foreseen and plan[0] > self.row and self._sensing.meter.trusted
-            self._keep_until_s = 0 if by_matrix else self._duty.clock.now_s + KEEP_S
+            keep_s = 0 if foreseen and plan[0] > self.row else _METERED_KEEP_S
+            self._keep_until_s = self._duty.clock.now_s + (keep_s if self._sensing.meter.trusted else KEEP_S)
             self._adopt(plan[0], plan[1])
         return plan is not None
 
