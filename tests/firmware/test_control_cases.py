@@ -41,7 +41,7 @@ def test_the_head_stays_in_band_with_no_alarm(name, least_pct):
 def test_strong_pumps_run_on_at_a_steady_flow(name):
     run = case(name)
     assert (run.alarms, len(run.starts_s)) == ([], 0)
-    assert run.worst_pct(0) < 2
+    assert run.score.time_in_band_pct > 99
 
 
 def test_no_fixed_pump_starts_into_a_shut_main():

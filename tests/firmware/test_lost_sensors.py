@@ -20,7 +20,12 @@ FAULTS = {
 }
 # Why the pumps stand, and within how many seconds. The first entry whose witnesses are all lost applies.
 EXPECTED = {
-    "dry run": [("meter gauge", "safe", 60), ("meter power", "end_of_curve", 60), ("", "dry_run", 60)],
+    "dry run": [
+        ("meter gauge power", "safe", 60),
+        ("meter gauge", "dry_run", 60),
+        ("meter power", "end_of_curve", 60),
+        ("", "dry_run", 60),
+    ],
     "burst": [("meter gauge", "safe", 60), ("meter power", "end_of_curve", 90), ("", "burst", 60)],
     "shut network": [
         ("meter gauge", "safe", 60),

@@ -66,7 +66,7 @@ def test_a_protection_stops_the_pumps_just_past_its_limit_and_not_just_short(ala
 
 
 def test_pumps_that_may_not_sleep_are_stopped_against_a_shut_network_and_not_against_a_trickle():
-    shut, trickle = (Run(STATION, [share], 400) for share in (0.0, 0.02))
+    shut, trickle = (Run(STATION, [share], 400, start="stopped") for share in (0.0, 0.02))
     assert (set(shut.alarms), shut.running[-1].any()) == ({"dead_head"}, False)
     assert (trickle.alarms, trickle.running[-1].any()) == ([], True)
 

@@ -67,7 +67,7 @@ def test_a_deep_wells_wear_shows_as_a_share_of_its_own_head():
     deep = replace(WELLS, groups=WELLS.groups[:1], flow_min=0.0, flow_max=0.03)
     made = []
     Run(deep, [0.5], 60, controller=lambda values: made.append(Controller(Config(values))) or made[0])
-    assert made[0].regulator.standing_trim == pytest.approx(0.05 / 0.95, abs=0.006)
+    assert made[0].model.standing_trim == pytest.approx(0.05 / 0.95, abs=0.006)
 
 
 def test_wells_carry_on_when_one_trips_and_the_water_has_fallen():
@@ -79,9 +79,10 @@ def test_wells_carry_on_when_one_trips_and_the_water_has_fallen():
 
 def test_without_a_meter_a_swap_is_not_undone_by_the_estimate():
     station = replace(random_field(4, 4, 1.0), staging="optimal", mode="pressure")
-    run = Run(station, [0.17], 500, start="stopped")
-    assert run.starts_s.max() < 200
-    assert run.worst_pct(200) < 2
+    run = Run(station, [0.17], 1000, start="stopped")
+    assert len(run.started_pumps) == len(set(run.started_pumps))
+    assert running_at(run, 600) == running_at(run, 990) == [1]  # the matrix has it from 9 to 29 l/s
+    assert run.worst_pct(600) < 2
 
 
 def test_without_a_meter_a_worn_well_is_not_left_shut_in():

@@ -61,7 +61,8 @@ class Sequence:
             filling.advance(step_seconds(dt_ms), not witnessed)
             return states.FULL * (filling.has_stalled() or not filling.is_needed())
         if state == BOOSTING:
-            return states.DEMAND * sleeping.is_drawing() | states.BOOSTED * sleeping.is_boosted(self.state_ms)
+            boosted = sleeping.is_boosted(self.state_ms)
+            return states.DEMAND * sleeping.boost_finds_demand() | states.BOOSTED * boosted
         if state == ASLEEP:
             return states.DEMAND * sleeping.is_over(dt_ms)
         filling.drain(step_seconds(dt_ms))

@@ -5,7 +5,7 @@ switch shows it. Or the pumps cannot be eased, and are stopped on trial to see.
 """
 
 from consigna.control.config import MODE_NONE, Config
-from consigna.control.demand_test import DemandTest
+from consigna.control.demand_test import DemandTest, least_fall
 from consigna.control.duty import Duty
 from consigna.control.estimate import Estimate
 from consigna.control.filters import lag, within
@@ -80,6 +80,14 @@ class Sleeping:
     def boost(self, state_ms: int) -> float:
         """The share by which the setpoint is raised."""
         return self._sleep.boost * min(1.0, state_ms / self._boost_ms)
+
+    def boost_finds_demand(self) -> bool:
+        """Behind shut check valves, the head could not have fallen since the boost began."""
+        sensing = self._sensing
+        lowest = (
+            self._earlier_head - least_fall(self._earlier_head, sensing.gauge.noise) - sensing.head_margin
+        )
+        return self.is_drawing() or (not sensing.meter.trusted and sensing.smooth_head < lowest)
 
     def is_boosted(self, state_ms: int) -> bool:
         enough = self._target.need(0.0) * (1 + self._sleep.boost - _BOOST_REACHED)
