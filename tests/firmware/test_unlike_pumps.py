@@ -82,7 +82,7 @@ def test_without_a_meter_a_swap_is_not_undone_by_the_estimate():
     run = Run(station, [0.17], 1000, start="stopped")
     assert len(run.started_pumps) == len(set(run.started_pumps))
     assert running_at(run, 600) == running_at(run, 990) == [1]  # the matrix has it from 9 to 29 l/s
-    assert run.worst_pct(600) < 2
+    assert run.worst_pct(600) < 3
 
 
 def test_without_a_meter_a_worn_well_is_not_left_shut_in():

@@ -67,14 +67,19 @@ class Sleeping:
         """In normal running."""
         served, regulator = self.is_served(), self._regulator
         may_be_idle = served and self._estimate.least_demand() < self._sleep.flow
-        at_least = regulator.limit == AT_LEAST
+        at_least, alone = regulator.limit == AT_LEAST, sum(self._duty.counts) == 1
         # With several pumps, staging eases the others out first.
-        testable = regulator.regulating and (at_least or sum(self._duty.counts) == 1)
+        testable = regulator.regulating and (at_least or alone)
         self.test.update(dt_ms, may_be_idle and testable, self._target.setpoint, self._estimate.demand)
         if self.test.dip and (self.is_drawing() or not regulator.regulating):
             self.test.end(True)
         shown = self._shown.held(dt_ms, served and (switch_shows_no_flow or self._meter_shows_idle()))
-        on_trial = self._trial_is_due(dt_ms, may_be_idle and (at_least or not regulator.regulating))
+        # Several pumps that hold the setpoint between them are serving someone.
+        high = (
+            self._sensing.smooth_head > (1 + _AT_SETPOINT) * self._target.setpoint + self._sensing.head_margin
+        )
+        cannot_ease = not regulator.regulating or (at_least and (alone or high))
+        on_trial = self._trial_is_due(dt_ms, may_be_idle and cannot_ease)
         return (self.test.held or shown or on_trial) and self._may_stop()
 
     def boost(self, state_ms: int) -> float:

@@ -30,7 +30,7 @@ LEAST_HYSTERESIS = 0.02  # a live loop needs some, whatever the station file say
 FAST_MS = 500
 SPARE_MS = 1000
 KEEP_S = 300
-_METERED_KEEP_S = 120  # by then the trim has learnt whether the pumps were too weak
+_GENTLE_KEEP_S = 120  # with a meter and only drives, a change upsets nothing, and the trim soon learns
 _FAR_ABOVE = 0.1
 _LOOK_AHEAD_LIMIT = 0.2  # of the flow
 _FALL_AHEAD_S = 5.0
@@ -121,16 +121,14 @@ class Staging:
         head, fast_error = self._head, self._config.loop.fast_error
         ahead = flow + min(max(0.0, self._estimate.slope) * self._look_ahead_s, _LOOK_AHEAD_LIMIT * flow)
         supply = self._efficacy * self._lineup.supply(self.counts, self._head_for(ahead))
-        foreseen = self._more_by_curves(flow, ahead, supply)
-        plan = foreseen or self._more_by_head(ahead)
+        plan = self._more_by_curves(flow, ahead, supply) or self._more_by_head(ahead)
         far = (
             head.misses_leaver or (head.short and head.error > fast_error) or supply < flow * (1 - fast_error)
         )
         fast = self._fast.held(dt_ms, plan is not None and far)
         if (self._up.held(dt_ms, plan is not None) or fast) and plan:
-            # A metered flow that crosses the matrix has the hysteresis to keep it from hunting.
-            keep_s = 0 if foreseen and plan[0] > self.row else _METERED_KEEP_S
-            self._keep_until_s = self._duty.clock.now_s + (keep_s if self._sensing.meter.trusted else KEEP_S)
+            gentle = self._sensing.meter.trusted and not any(self._lineup.fixed(plan[1]))
+            self._keep_until_s = self._duty.clock.now_s + (_GENTLE_KEEP_S if gentle else KEEP_S)
             self._adopt(plan[0], plan[1])
         return plan is not None
 
