@@ -19,7 +19,7 @@ from consigna_sim.matrix import capacity
 from consigna_sim.station import Station
 
 MODES = ("flow", "pressure")
-REPORTED_SEED = 2000  # the first; develop against lower ones, so that these stay unseen
+REPORTED_SEED = 3000  # the first; develop against lower ones, so that these stay unseen
 SAMPLE_S = 10.0
 _TIMES_S = np.arange(0.0, 3600.0, SAMPLE_S)
 _HEAD_TO_SPARE = 1.06  # a pump's duty head over the peak setpoint

@@ -22,6 +22,7 @@ _LONGEST_BOOST_MS = 120_000
 WORTHWHILE_SLEEP_MS = 120_000
 _AT_SETPOINT = 0.02
 _BOOST_REACHED = 0.01
+_WELL_ABOVE = 0.1
 _BACK_OFF, _LONGEST_DELAY_MS = 4, 1_800_000
 _TRIAL_STEP = 0.01  # of the head
 _TRIAL_MEMORY_S = 1800
@@ -104,7 +105,9 @@ class Sleeping:
         sensing = self._sensing
         metered = sensing.meter.trusted and self._estimate.least_demand() > 2 * self._sleep.flow
         fallen = sensing.smooth_head + sensing.head_margin < self._waking_head()
-        return metered or fallen or not sensing.gauge.trusted
+        # While the store is well above the setpoint, it serves whoever draws.
+        ample = self._target.need(self._estimate.demand) * (1 + self._sleep.boost + _WELL_ABOVE)
+        return (metered and sensing.smooth_head < ample) or fallen or not sensing.gauge.trusted
 
     def is_over(self, dt_ms: int) -> bool:
         # A pump needs time to start, so go by where the head will be by then.
