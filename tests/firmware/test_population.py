@@ -17,6 +17,10 @@ def test_nothing_trips_and_no_sensor_is_blamed_without_a_fault(seed, part):
     assert run_part(part, seed).false_alarms == []
 
 
+def test_a_trim_that_a_meters_zero_taught_under_the_jockey_does_not_condemn_the_meter():
+    assert run_part("meter zero", 3024).false_alarms == []
+
+
 def test_a_long_main_starts_from_rest_under_pressure_waves():
     result = run_long_main(long_mains()[8], drawing=False)
     assert result.summary == "10 km, mode flow, no vessel"

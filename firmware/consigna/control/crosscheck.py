@@ -133,7 +133,8 @@ class Crosscheck:
         self._head = lag(self._head, head, step_s, filter_s)
         if judged:
             weakest = model.trim_limit + max(0.0, -model.standing_trim)
-            self._likely_least = lag(self._likely_least, model.flow(head, model.trim_range), step_s, filter_s)
+            likely_least = model.flow(head, model.trim_range + model.trim_by_zero)
+            self._likely_least = lag(self._likely_least, likely_least, step_s, filter_s)
             self._likely = lag(self._likely, model.flow(head), step_s, filter_s)
             self._least = lag(self._least, model.flow(head, weakest), step_s, filter_s)
             self._most = lag(self._most, model.flow(head, -model.trim_limit), step_s, filter_s)

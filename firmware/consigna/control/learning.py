@@ -22,6 +22,7 @@ _HELD = 0.005  # of the setpoint
 _BOOST_FOLLOWED = 0.015
 _AT_REST_MS = 20_000
 _ZERO_S = 20.0
+_CLEAR_OF_ZERO = 0.5
 _STILL = 0.1  # of the most that the zero may be off
 
 
@@ -45,15 +46,19 @@ class Learning:
         self._regulator = regulator
         self.hunting = Hunting(config.loop.flow_filter_s)
         self._at_rest = NetDelay(_AT_REST_MS)
-        self._boosted_from = 0.0
+        self._boosted_from = self._by_zero = 0.0
 
     def update(self, dt_ms: int, state: int, setpoint: float) -> None:
         duty, sensing, step_s = self._duty, self._sensing, step_seconds(dt_ms)
         steady = bool(duty.engaged) and not duty.transfers and sensing.gauge.trusted
         regulating = steady and self._regulator.regulating
         self._take_zero(dt_ms)
+        if duty.transfers:
+            self._model.trim_by_zero = max(self._model.trim_by_zero, self._by_zero)
         metered = sensing.meter.trusted and sensing.meter.value < self._config.flow_span
-        if steady and state == RUNNING and metered and self._estimate.least_demand() > 0:
+        # A reading that may be all zero error would drive the trim to its limit.
+        flowing = metered and self._estimate.least_demand() > _CLEAR_OF_ZERO * sensing.zero_margin
+        if steady and state == RUNNING and flowing:
             self._trim_to_meter(step_s)
         elif not sensing.meter.contradicted:
             self._model.trim_range = lag(self._model.trim_range, WIDEST_RANGE, step_s, _WIDENS_S)
@@ -82,7 +87,9 @@ class Learning:
 
     def _trim_to_meter(self, step_s: float) -> None:
         model, sensing = self._model, self._sensing
-        miss = model.trim_for(sensing.head, sensing.meter.value + sensing.into_vessel())
+        miss, per_flow = model.trim_for(sensing.head, sensing.meter.value + sensing.into_vessel())
+        self._by_zero = per_flow * sensing.zero_margin
+        model.trim_by_zero = lag(model.trim_by_zero, 0.0, step_s, _NARROWS_S)
         # The pull is capped, so that a failing sensor barely moves the trim.
         pull = within(miss, -model.trim_range, model.trim_range)
         model.set_trim(model.standing_trim + pull * step_s / _STANDING_S)

@@ -20,6 +20,7 @@ class PumpModel:
         self._engaged = engaged
         self.standing_trim = 0.0
         self.trim_range = WIDEST_RANGE
+        self.trim_by_zero = 0.0  # what a meter's zero may have taught it, under the pumps that ran before
         # A supply above the header may move by as much as its level, and the trim must reach that far.
         self._supply_share = max([0.0] + [group.level for group in config.groups]) / config.highest_setpoint
         self.trim_limit = TRIM_LIMIT + min(1.0, self._supply_share)
@@ -53,11 +54,12 @@ class PumpModel:
             head, max(NARROWEST_RANGE, WIDEST_RANGE + self.unseen_suction() - self.standing_trim)
         )
 
-    def trim_for(self, head: float, flow: float) -> float:
-        """How much more trim would make the curves give this flow: one step of Newton's method."""
+    def trim_for(self, head: float, flow: float) -> "tuple[float, float]":
+        """How much more trim would make the curves give this flow, and how much for each unit of flow."""
         asked, pumped, conductance = self.curve_head(head), 0.0, 0.0
         for pump in self._engaged:
             each = pump.curve.flow(asked, pump.seen_speed)
             pumped += each
             conductance += 1 / (-2 * pump.curve.c * max(each, _LEAST_SLOPE_FLOW * pump.group.runout))
-        return (pumped - flow) / conductance / (self.lift(head) + self._config.depth)
+        per_flow = 1 / conductance / (self.lift(head) + self._config.depth)
+        return (pumped - flow) * per_flow, per_flow
