@@ -61,8 +61,9 @@ def test_a_bad_scenario_names_file_place_and_cause(cli, tmp_path, text, message)
 def test_a_scenario_gives_one_pump_its_own_curve_and_warns_of_a_late_event(cli, tmp_path):
     (tmp_path / "s.toml").write_text(
         'format = 1\n[[pump]]\nnumber = 1\nhead = [88, 0, -0.04]\n[[event]]\nkind = "reset"\nat_s = 9000\n'
+        + "".join(f'[[event]]\nkind = "off"\nat_s = 0\npump = {other}\n' for other in (2, 3, 4))
     )
-    outcome = cli("simulate", *TF, "--scenario", tmp_path / "s.toml", "--hours", 0.4, "--json")
+    outcome = cli("simulate", *TF, "--scenario", tmp_path / "s.toml", "--hours", 0.65, "--json")
     assert [alarm["name"] for alarm in outcome.json["alarms"]] == ["wear"]
     assert "event at 9000 s (reset) comes after" in outcome.err
 

@@ -9,7 +9,7 @@ from consigna.control.demand_test import least_fall
 from consigna.control.duty import Duty
 from consigna.control.estimate import Estimate
 from consigna.control.filters import lag
-from consigna.control.pump_model import PumpModel
+from consigna.control.pump_model import NARROWEST_RANGE, PumpModel
 from consigna.control.safety.evidence import NO_HEAD, Evidence
 from consigna.control.sensing import Sensing
 from consigna.control.signals import HUGE
@@ -133,7 +133,7 @@ class Crosscheck:
         self._head = lag(self._head, head, step_s, filter_s)
         if judged:
             weakest = model.trim_limit + max(0.0, -model.standing_trim)
-            likely_least = model.flow(head, model.trim_range + model.trim_by_zero)
+            likely_least = model.flow(head, max(model.trim_range, NARROWEST_RANGE + model.trim_by_zero))
             self._likely_least = lag(self._likely_least, likely_least, step_s, filter_s)
             self._likely = lag(self._likely, model.flow(head), step_s, filter_s)
             self._least = lag(self._least, model.flow(head, weakest), step_s, filter_s)
