@@ -18,7 +18,10 @@ def best_in_band_pct(seed: int) -> float:
 
     @cache
     def in_band_pct(tuning: Tuning) -> float:
-        score, cascade = Score(), Cascade(subject.station, subject.plant.wear, tuning)
+        try:
+            score, cascade = Score(), Cascade(subject.station, subject.plant.wear, tuning)
+        except ValueError:  # it would stage at a speed that gives no flow
+            return 0.0
         for steps in run_dynamic(subject.station, subject.usual_demand(), subject.plant, lambda _: cascade):
             score.add(steps)
         return score.time_in_band_pct
