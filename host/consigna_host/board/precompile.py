@@ -17,11 +17,13 @@ __all__ = ["compiled_package", "mark_constants", "shorten_private_names"]
 def compiled_package(folder: Path) -> dict[str, bytes]:
     """By path on the board."""
     files = {}
+    sources = {
+        path.relative_to(folder.parent).as_posix(): path.read_text(encoding="utf-8")
+        for path in sorted(folder.rglob("*.py"))
+    }
     with TemporaryDirectory() as scratch:
         marked, output = Path(scratch, "in.py"), Path(scratch, "out.mpy")
-        texts = {source: source.read_text(encoding="utf-8") for source in sorted(folder.rglob("*.py"))}
-        by_name = {source.relative_to(folder.parent).as_posix(): text for source, text in texts.items()}
-        for source, (name, text) in zip(texts, shrink(by_name).items(), strict=True):
+        for name, text in shrink(sources).items():
             marked.write_text(text, encoding="utf-8")
             # The board keeps the module's name anyway, so tracebacks give that for the file's.
             compiler = mpy_cross.run(
@@ -29,6 +31,7 @@ def compiled_package(folder: Path) -> dict[str, bytes]:
             )
             _, complaint = compiler.communicate()
             if compiler.returncode:
-                raise InputError(source, None, f"mpy-cross cannot compile it: {complaint.strip()}")
+                cause = f"mpy-cross cannot compile it: {complaint.strip()}"
+                raise InputError(folder.parent / name, None, cause)
             files[name.removesuffix(".py") + ".mpy"] = output.read_bytes()
     return files
